@@ -1,7 +1,7 @@
 """What every driver is given, returns and raises."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 
 class InstrumentError(OSError):
     """An instrument or its link failed. The text names both it and the cause."""
+
+
+class NoReply(InstrumentError, TimeoutError):
+    """The instrument said nothing, or too little, in the time allowed."""
 
 
 class Clock(Protocol):
@@ -23,6 +27,33 @@ class HostClock:
     # perf_counter, because monotonic() ticks only every 16 ms on Windows.
     now = staticmethod(time.perf_counter)
     sleep = staticmethod(time.sleep)
+
+
+class SharedClock:
+    """A clock whose waits are used for a task, such as reading another instrument."""
+
+    SLICE_S = 0.002
+
+    def __init__(self, clock: Clock) -> None:
+        self.now, self._sleep = clock.now, clock.sleep
+        self.meanwhile: Callable[[], None] | None = None
+
+    def sleep(self, seconds: float) -> None:
+        self.wait(self._sleep, seconds)
+
+    def wait(self, attempt: Callable[[float], bytes | None], seconds: float) -> bytes:
+        """Give an attempt short spells, with the task between them, until it returns something."""
+        end_s = self.now() + seconds
+        while (task := self.meanwhile) and seconds > self.SLICE_S:
+            if data := attempt(self.SLICE_S):
+                return data
+            self.meanwhile = None  # the task's own waits are plain ones
+            try:
+                task()
+            finally:
+                self.meanwhile = task
+            seconds = end_s - self.now()
+        return attempt(max(seconds, 0.0)) or b""
 
 
 class Transport(Protocol):

@@ -1,6 +1,7 @@
 """The depth channel: an attocube IDS3010 interferometer, streamed or polled."""
 
 import json
+import math
 from typing import Any
 
 import numpy as np
@@ -41,13 +42,14 @@ class Ids3010:
         *,
         stream: PositionStream | None,
         axis: int = 0,
-        timeout_s: float = 0.3,
+        timeout_s: float = 0.9,
     ) -> None:
         probe = Probe(_request("com.attocube.system.getSerialNumber", 987654321), b"987654321")
         self._link = LineLink("interferometer", control, clock, timeout_s, probe)
         self._clock, self._stream, self._axis = clock, stream, axis
         self._prefix = _PREFIXES[0]
         self._last_id = 0
+        self._poll_s = math.inf
         self.interval_s = stream.interval_s if stream else None
 
     def connect(self) -> str:
@@ -82,7 +84,10 @@ class Ids3010:
             return self._stream.read()
         asked_s = self._clock.now()
         position_um = self._position_um()
-        return Batch(np.array([position_um]), (asked_s + self._clock.now()) / 2)
+        usual_s, self._poll_s = self._poll_s, self._clock.now() - asked_s
+        # If the reply or the host was held up, nobody knows when this position was read.
+        timed = self._poll_s < 2 * usual_s + 0.003
+        return Batch(np.array([position_um] * timed), asked_s + self._poll_s / 2)
 
     def stop(self) -> None:
         if self._stream:

@@ -57,7 +57,7 @@ class PositionStream:
         count = len(self._body) // self._packet.itemsize
         if not count:
             if now - self._heard_s > _SILENCE_S + self._per_packet * self.interval_s:
-                raise self._link.error(
+                raise self._link.timed_out(
                     "half a packet, then nothing" if self._body else "silent: no packet arrives"
                 )
             return Batch(np.empty(0), now)

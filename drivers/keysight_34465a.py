@@ -19,7 +19,7 @@ class Keysight34465A:
         *,
         interval_s: float = 0.001,
         range_v: float = 10.0,
-        timeout_s: float = 0.3,
+        timeout_s: float = 0.9,
     ) -> None:
         probe = Probe(b"*IDN?\n", b",34465A,")
         self._link = LineLink("voltmeter", transport, clock, timeout_s, probe)

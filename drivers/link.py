@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
-from drivers.base import Clock, InstrumentError, Transport
+from drivers.base import Clock, InstrumentError, NoReply, SharedClock, Transport
 
 T = TypeVar("T")
 
@@ -30,6 +31,9 @@ class Link:
     def error(self, cause: str) -> InstrumentError:
         return InstrumentError(f"{self.name}: {cause}")
 
+    def timed_out(self, cause: str) -> NoReply:
+        return NoReply(f"{self.name}: {cause}")
+
     def open(self) -> None:
         self.close()
         try:
@@ -47,7 +51,10 @@ class Link:
         self._guarded(self._transport.write, data)
 
     def read(self, timeout_s: float) -> bytes:
-        return self._guarded(self._transport.read, timeout_s) or b""
+        attempt = partial(self._guarded, self._transport.read)
+        if isinstance(self.clock, SharedClock):
+            return self.clock.wait(attempt, timeout_s)
+        return attempt(timeout_s) or b""
 
     def _guarded(self, call: Callable[[T], bytes | None], argument: T) -> bytes | None:
         if not self._is_open:
@@ -86,16 +93,26 @@ class LineLink(Link):
             raise self.error(f"wrong identity: expected {expected}, got {_shown(heard[-1])}")
         if self._received:
             raise self.error(f"the reply to {asked} has no terminator: {_shown(self._received)}")
-        raise self.error(f"silent: no reply to {asked} within {self.timeout_s:g} s")
+        raise self.timed_out(f"silent: no reply to {asked} within {self.timeout_s:g} s")
 
     def ask(self, question: bytes, parse: Callable[[str], T], timeout_s: float = 0) -> T:
         """Send a question and parse its answer; a ValueError from `parse` means garbage."""
+        self.send(question)
+        return self.answer(question, parse, timeout_s)
+
+    def send(self, data: bytes) -> None:
+        """Write, once no stale reply can be taken for the next."""
         if not self._in_step:
             self.identify()
-        self.write(question)
+        self.write(data)
+
+    def answer(self, question: bytes, parse: Callable[[str], T], timeout_s: float = 0) -> T:
+        """Read the answer to the oldest question that has been sent and not yet answered."""
         line = self._line(self.clock.now() + (timeout_s or self.timeout_s))
         if line is None:
-            raise self.error(self._why_unanswered(_shown(question), timeout_s or self.timeout_s))
+            raise self.timed_out(
+                self._why_unanswered(_shown(question), timeout_s or self.timeout_s)
+            )
         try:
             return parse(line.decode("latin-1"))
         except ValueError:

@@ -42,7 +42,7 @@ class PiC863:
         *,
         travel_um: float,
         acceleration_um_s2: float,
-        timeout_s: float = 0.3,
+        timeout_s: float = 0.9,
     ) -> None:
         self._link = LineLink("loader", transport, clock, timeout_s, Probe(b"*IDN?\n", b"C-863"))
         self._clock = clock
@@ -82,8 +82,8 @@ class PiC863:
             raise self._link.error(
                 f"target {target_um:.0f} µm is outside the travel of {self._travel_um:g} µm"
             )
-        self._command(f"VEL 1 {speed_um_s / 1000:.7f}")
-        self._command(f"MOV 1 {target_um / 1000:.6f}")
+        # Both go out before either is checked, so that a slow reply cannot come between them.
+        self._command(f"VEL 1 {speed_um_s / 1000:.7f}", f"MOV 1 {target_um / 1000:.6f}")
 
     def state(self) -> LoaderState:
         status = self._status()
@@ -121,12 +121,19 @@ class PiC863:
 
         return self._link.ask(f"{query}\n".encode(), parse)
 
-    def _command(self, command: str) -> None:
-        self._link.write(f"{command}\n".encode())
-        self._check(repr(command))
+    def _command(self, *commands: str) -> None:
+        for command in commands:
+            self._link.send(f"{command}\n".encode())
+            self._link.send(b"ERR?\n")
+        codes = [self._link.answer(b"ERR?\n", int) for _ in commands]
+        for command, code in zip(commands, codes, strict=True):
+            self._raise_for(code, repr(command))
 
     def _check(self, after: str) -> None:
-        if code := self._link.ask(b"ERR?\n", int):
+        self._raise_for(self._link.ask(b"ERR?\n", int), after)
+
+    def _raise_for(self, code: int, after: str) -> None:
+        if code:
             raise self._link.error(f"{_ERRORS.get(code, 'fault')} (error {code}) after {after}")
 
 

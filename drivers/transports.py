@@ -5,6 +5,7 @@ import socket
 from typing import Any
 
 LINK_TIMEOUT_S = 2.0
+_VISA_READ_S = 0.9
 
 
 class SocketTransport:
@@ -41,7 +42,7 @@ class SerialTransport:
 
         # A short fixed timeout, because changing it reconfigures the port.
         self._serial = serial.Serial(
-            self._port, self._baud_rate, timeout=0.01, write_timeout=LINK_TIMEOUT_S, exclusive=True
+            self._port, self._baud_rate, timeout=0.002, write_timeout=LINK_TIMEOUT_S, exclusive=True
         )
 
     def close(self) -> None:
@@ -102,7 +103,8 @@ class VisaTransport:
                 # Asking only for what is there keeps half a line, which a timeout would drop.
                 waiting = _waiting(self._socket, timeout_s)
                 return bytes(self._resource.read_bytes(waiting)) if waiting else b""
-            self._resource.timeout = timeout_s * 1000
+            # A VISA read that times out drops what it has, so it is never cut into short spells.
+            self._resource.timeout = 1000 * (max(timeout_s, _VISA_READ_S) if timeout_s else 0)
             return bytes(self._resource.read_raw())
         except pyvisa.VisaIOError as error:
             if error.error_code == pyvisa.constants.StatusCode.error_timeout:

@@ -5,12 +5,12 @@ import json
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from drivers.base import HostClock, Transport
+from drivers.base import HostClock, SharedClock, Transport
 from drivers.fluke_1502a import Fluke1502A
 from drivers.ids3010 import Ids3010
 from drivers.ids3010_stream import PositionStream
@@ -18,11 +18,11 @@ from drivers.keysight_34465a import Keysight34465A
 from drivers.link import LineLink, Probe
 from drivers.pi_c863 import PiC863
 from drivers.transports import SerialTransport, SocketTransport, VisaTransport
-from hsm.config.machine import Device, MachineConfig
+from hsm.config.machine import Device, MachineConfig, Simulation
 from hsm.control.roles import Clock, Instruments
 from hsm.errors import InputError
 from simulators.bench import Bench
-from simulators.mechanics import Frame
+from simulators.flaws import machine_named
 from simulators.memory import MemoryTransport, VirtualClock
 
 
@@ -61,15 +61,8 @@ def build_machine(
     """Build, without connecting. The keywords are for a simulator in memory."""
     simulation = config.simulation
     if simulation and not simulation.bench_port:
-        frame = Frame(link_stiffness_n_um=simulation.link_stiffness_n_um)
-        bench = _bench(
-            simulation.faults,
-            seed,
-            frame,
-            hardness_error=simulation.hardness_error,
-            session=session,
-        )
-        return _in_memory(config, bench, VirtualClock(speed))
+        bench = _bench(simulation, seed, session=session)
+        return _in_memory(config, bench, VirtualClock(speed, bench.hold_ups))
     depth = config.depth
     transports: dict[str, Transport] = {
         "loader": SerialTransport(config.loader.port, config.loader.baud_rate),
@@ -85,20 +78,26 @@ def build_machine(
 
 
 def serve_simulator(
-    seed: int, faults: tuple[str, ...], ready: Callable[[dict[str, str]], None]
+    seed: int,
+    faults: tuple[str, ...],
+    ready: Callable[[dict[str, str]], None],
+    machine: str = "typical",
 ) -> None:
     """Serve the instruments in real time until interrupted."""
     from simulators.server import HOST, serve
 
     if any(fault.startswith("full-disk") for fault in faults):
         raise InputError("a served simulator cannot fill another process's disk: use --sim")
-    bench = _bench(faults, seed, Frame(), start_s=time.perf_counter())
+    bench = _bench(Simulation(machine=machine, faults=faults), seed, start_s=time.perf_counter())
     serve(bench, lambda addresses: ready(addresses | {"host": HOST}))
 
 
-def _bench(faults: tuple[str, ...], seed: int, frame: Frame, **options: Any) -> Bench:
-    bench = Bench(seed, frame, **options)
-    for fault in faults:
+def _bench(simulation: Simulation, seed: int, **options: Any) -> Bench:
+    frame, flaws = machine_named(simulation.machine)
+    stiffer = simulation.link_stiffness_n_um / Simulation().link_stiffness_n_um
+    frame = replace(frame, link_stiffness_n_um=stiffer * frame.link_stiffness_n_um)
+    bench = Bench(seed, frame, flaws=flaws, hardness_error=simulation.hardness_error, **options)
+    for fault in simulation.faults:
         try:
             bench.inject(fault)
         except ValueError as error:
@@ -122,7 +121,7 @@ def _in_memory(config: MachineConfig, bench: Bench, clock: VirtualClock) -> Mach
 
 
 def _instruments(config: MachineConfig, links: dict[str, Transport], clock: Clock) -> Instruments:
-    loader, force, depth = config.loader, config.force, config.depth
+    loader, force, depth, clock = config.loader, config.force, config.depth, SharedClock(clock)
     stream = PositionStream(
         links["stream"],
         clock,

@@ -6,7 +6,9 @@ import numpy as np
 
 from simulators.block import Block, Setup
 from simulators.device import LINK_FAULTS, Device
+from simulators.disturbances import HoldUps
 from simulators.faults import SETUP_FAULTS, Fault
+from simulators.flaws import Flaws
 from simulators.fluke_1502a import Fluke1502A
 from simulators.ids3010 import Ids3010, Ids3010Stream
 from simulators.keysight_34465a import Keysight34465A
@@ -26,12 +28,14 @@ class Bench:
         start_s: float = 0.0,
         hardness_error: float = 0.0,
         session: int = 0,
+        flaws: Flaws | None = None,
     ) -> None:
         """`seed` fixes the blocks; with `session`, the noise. A block is its nominal + error."""
-        self.rig = Rig(frame or Frame(), start_s)
+        *rngs, self._microscope_rng, room, host = np.random.default_rng([seed, session]).spawn(8)
+        self.rig = Rig(frame or Frame(), start_s, flaws, room)
+        self.hold_ups = HoldUps(self.rig.flaws, host, start_s)
         self.rig.on_phase = self._enter
         self._seed, self._hardness_error = seed, hardness_error
-        *rngs, self._microscope_rng = np.random.default_rng([seed, session]).spawn(6)
         self.loader = PiC863(self.rig, rngs[0])
         self.voltmeter = Keysight34465A(self.rig, rngs[1])
         self.interferometer = Ids3010(self.rig, rngs[2])
@@ -76,6 +80,10 @@ class Bench:
             "position_um": self.rig.drive.position_um,
             "phase": self.rig.phase,
             "timings": last.timings() if last else {},
+            # How much older a force is than a depth, when each arrives as early as it can.
+            "skew_s": self.rig.flaws.filter_delay_s
+            + self.voltmeter.reading_age_s
+            - self.stream.latency_s,
         }
 
     def inject(self, request: str) -> None:

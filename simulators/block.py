@@ -19,8 +19,17 @@ _RATE_SENSITIVITY = {
     "HR30N": ((41.14, 64.28, 78.91), (-0.0039, -0.0149, -0.0050), (0.0438, -0.0013, 0.0044)),
     "HR45N": ((19.98, 49.30, 68.63), (-0.0027, -0.0061, -0.0052), (0.0098, -0.0143, 0.0091)),
 }
-# No figures are published for the other scales: these are the medians of the above.
-_OTHER_SCALES = ((0.0,), (-0.0061,), (0.0091,))
+# None is published for the other scales. Under the diamond dHR/dV_fa is that of EURAMET cg-16
+# for a block of the same HRC; otherwise these are the medians of the above.
+_PER_V_FA_AT_HRC = ((22.5, 42.5, 62.5), (-0.02, 0.0, 0.03))
+_MEDIAN_PER_V_FA, _MEDIAN_PER_T_AA = -0.0061, 0.0091
+_FASTEST_UM_S = 45.0
+# Standard deviations over a face, sized on the ranges of five in EURAMET.M.H-S1.
+_SPREAD_AT_HRC = ((25.0, 45.0, 56.0, 67.0), (0.075, 0.06, 0.045, 0.012))
+_SPREAD_AT_BALL_DEPTH = ((35.0, 100.0), (0.08, 0.18))
+_GRAIN = 0.25
+_MEYER_INDICES = {"ball": (2.08, 2.4), "diamond": (2.0, 2.12), "vickers": (2.0, 2.0)}
+_REFERENCE_DWELL_S = {"rockwell": 5.0, "vickers": 14.0, "brinell": 14.0, "martens": 10.0}
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,7 @@ class Setup:
     n: float = 100.0
     s_um: float = 2.0
     diameter_mm: float = 64.0
+    dwell_s: float | None = None  # if the designation names one
 
 
 @dataclass(frozen=True)
@@ -54,26 +64,54 @@ class Block:
         self.setup = setup
         self.indentations = 0
         self._seed = [seed, zlib.crc32(setup.block_id.encode())]
-        levels, per_velocity, per_time = _RATE_SENSITIVITY.get(setup.scale, _OTHER_SCALES)
-        self.per_v_fa = float(np.interp(setup.hardness, levels, per_velocity))
-        self.per_t_aa = float(np.interp(setup.hardness, levels, per_time))
         self._indenter = Indenter(setup.indenter, 500 * (setup.ball_mm or 0.4))
-        self._reference = Timing(t_td_s=5.0 if setup.family != "vickers" else 14.0)
-        self._material(setup.hardness)  # refuses a hardness that no solid has
-        # Sized so that five sites span what primary machines see: about 0.1 HRC or 0.3 HRBW.
-        self._spread = 0.002 * setup.hardness
-        if setup.family == "rockwell":
-            self._spread = 0.12 if setup.indenter == "ball" else 0.05
+        self._reference = Timing(t_td_s=setup.dwell_s or _REFERENCE_DWELL_S[setup.family])
         rng = np.random.default_rng(self._seed)
-        self._waves = rng.normal(0, 1.6, (8, 2)), rng.uniform(0, 2 * math.pi, 8)
+        # Each block has an alloy of its own, which the planner's textbook solid does not know.
+        self._alloy = Material(
+            self._indenter,
+            pressure_n_um2=1.0,
+            reduced_modulus_n_um2=rng.uniform(0.17, 0.2),
+            meyer_index=rng.uniform(*_MEYER_INDICES[setup.indenter]),
+            pile_up=rng.uniform(0, 0.15),
+        )
+        self.per_v_fa = self.per_t_aa = 0.0
+        material = self._material(setup.hardness)  # refuses a hardness that no solid has
+        self._spread = setup.hardness * float(
+            np.interp(material.pressure_n_um2, (0.002, 0.009), (0.003, 0.0012))
+        )
+        if setup.family == "rockwell":
+            self._take_rockwell_traits(material)
+        # Long waves across the face, and short ones that 5 mm already sees.
+        numbers = np.vstack([rng.normal(0, 1.6, (8, 2)), rng.normal(0, 6, (8, 2))])
+        sizes = np.repeat([0.4, 0.27], 8)
+        self._waves = numbers, rng.uniform(0, 2 * math.pi, 16), sizes
+
+    def _take_rockwell_traits(self, material: Material) -> None:
+        setup = self.setup
+        self.per_t_aa = _MEDIAN_PER_T_AA
+        if setup.indenter == "ball":
+            depth = setup.n - setup.hardness
+            self._spread = float(np.interp(depth, *_SPREAD_AT_BALL_DEPTH))
+            self.per_v_fa = _MEDIAN_PER_V_FA * depth / 60
+        else:
+            on_hrc = replace(setup, force_n=150 * _G, preliminary_n=10 * _G, s_um=2.0)
+            hrc = self._hardness(material, self._reference, on_hrc)
+            self._spread = float(np.interp(hrc, *_SPREAD_AT_HRC))
+            self.per_v_fa = float(np.interp(hrc, *_PER_V_FA_AT_HRC))
+        if setup.scale in _RATE_SENSITIVITY:
+            levels, *slopes = _RATE_SENSITIVITY[setup.scale]
+            self.per_v_fa, self.per_t_aa = (
+                float(np.interp(setup.hardness, levels, each)) for each in slopes
+            )
 
     def site_hardness(self, x_mm: float, y_mm: float) -> float:
-        """Return the hardness under the reference cycle: a smooth field plus the grain."""
-        numbers, phases = self._waves
+        """Return the hardness under the reference cycle: a field of waves plus the grain."""
+        numbers, phases, sizes = self._waves
         position = np.array([x_mm, y_mm]) / (self.setup.diameter_mm / 2)
-        smooth = np.cos(numbers @ position + phases).sum() / 2
+        smooth = np.cos(numbers @ position + phases) @ sizes
         site = [round(abs(mm + 1000) * 1000) for mm in (x_mm, y_mm)]
-        grain = 0.3 * np.random.default_rng(self._seed + site).normal()
+        grain = _GRAIN * np.random.default_rng(self._seed + site).normal()
         return float(self.setup.hardness + self._spread * (smooth + grain))
 
     def material_at(self, x_mm: float, y_mm: float) -> Material:
@@ -87,7 +125,9 @@ class Block:
         """Return the depth that the rate of loading adds during the hold."""
         if self.setup.family != "rockwell":
             return 0.0
-        return -self.setup.s_um * (self.per_v_fa * v_fa_um_s + self.per_t_aa * (t_aa_s - 2))
+        # Counted from the speed that leaves least to relax, since creep does not run backwards.
+        faster_um_s = v_fa_um_s - _FASTEST_UM_S * (self.per_v_fa > 0)
+        return -self.setup.s_um * (self.per_v_fa * faster_um_s + self.per_t_aa * (t_aa_s - 2))
 
     def sensitivities(self) -> dict[str, float]:
         """Differentiate the material model. Lengths of the indenter are in mm, angles in °."""
@@ -157,7 +197,7 @@ class Block:
         """Bisect for the pressure that gives a hardness under the reference cycle."""
         softest, hardest = low, high = 5e-5, 0.05
         for _ in range(50):
-            material = Material(self._indenter, math.sqrt(low * high))
+            material = replace(self._alloy, pressure_n_um2=math.sqrt(low * high))
             if self._hardness(material, self._reference, self.setup) < hardness:
                 low = material.pressure_n_um2
             else:

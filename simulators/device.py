@@ -20,6 +20,8 @@ class Device(ABC):
         self.rig, self.rng = rig, rng
         self.latency_s = rng.uniform(0.0002, 0.0006)  # each way
         self.rate_error = rng.uniform(-50e-6, 50e-6)
+        self.query_s = 0.0  # what a query takes it, half before it looks and half after
+        self.adapter_timer_s = 0.0
         self.dropped = False
         self.silent_until_s = -math.inf
         self.pending = b""
@@ -34,6 +36,19 @@ class Device(ABC):
     def unasked(self, now_s: float) -> bytes:
         """Return what the instrument sends of its own accord."""
         return b""
+
+    def taking_in_s(self, data: bytes) -> float:
+        """Return how long after its first byte a message is acted on."""
+        return self._wire_s(data) + self.query_s / 2 * data.count(b"?")
+
+    def delivered_s(self, reply: bytes, made_s: float) -> float:
+        """Return when the whole of a reply is passed on to the host."""
+        sent_s = made_s + self.query_s / 2 + self._wire_s(reply)
+        timer_s = self.adapter_timer_s
+        return math.ceil(sent_s / timer_s) * timer_s if timer_s else sent_s
+
+    def _wire_s(self, data: bytes) -> float:
+        return 10 * len(data) / self.baud_rate if self.baud_rate else 0.0
 
     def connected(self) -> None:
         self.dropped = False

@@ -2,6 +2,8 @@
 
 import math
 
+from simulators.flaws import Flaws
+
 
 class Drive:
     """Follows a trapezoidal profile whose target and speed may change during a move."""
@@ -35,3 +37,21 @@ class Drive:
         limit = brake if change * velocity < 0 else self.acceleration_um_s2 * dt
         self.velocity_um_s += max(-limit, min(limit, change))
         self.position_um += self.velocity_um_s * dt
+
+
+class Screw:
+    """From the profile to the support: the servo's lag, the backlash and the pitch error."""
+
+    def __init__(self, flaws: Flaws, dt: float) -> None:
+        self._flaws, self._weight = flaws, dt / (dt + flaws.servo_lag_s)
+        self.motor_um = 0.0  # what the encoder reads
+        self.support_um = self._nut_um = 0.0
+
+    def step(self, profile_um: float) -> None:
+        flaws, behind_um = self._flaws, profile_um - self.motor_um
+        settled = abs(behind_um) < 1e-3 or not flaws.servo_lag_s
+        self.motor_um = profile_um if settled else self.motor_um + self._weight * behind_um
+        nut_um = min(max(self._nut_um, self.motor_um - flaws.backlash_um), self.motor_um)
+        turn = 2 * math.pi * nut_um / flaws.pitch_um + flaws.pitch_phase
+        error_um = flaws.pitch_error_um * (math.sin(turn) - math.sin(flaws.pitch_phase))
+        self._nut_um, self.support_um = nut_um, nut_um + error_um

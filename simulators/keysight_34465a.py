@@ -15,6 +15,7 @@ _VOLT = "[SENSe:]VOLTage[:DC]:"
 _RANGE, _APERTURE, _NPLC = _VOLT + "RANGe", _VOLT + "APERture", _VOLT + "NPLC"
 _BY_APERTURE, _AUTORANGE = _APERTURE + ":ENABled", _RANGE + ":AUTO"
 _TIMER, _COUNT, _PACING = "SAMPle:TIMer", "SAMPle:COUNt", "SAMPle:SOURce"
+_POINTS, _CONDITION = "DATA:POINts?", "STATus:QUEStionable:CONDition?"
 _TRIGGER, _DELAY = "TRIGger:SOURce", "TRIGger:DELay"
 
 # The value after a reset, then the limits of a number or the choices of a word.
@@ -66,6 +67,7 @@ class NotYet(Exception):
 class Keysight34465A(Device):
     def __init__(self, rig: Rig, rng: np.random.Generator) -> None:
         super().__init__(rig, rng)
+        self.query_s = rig.flaws.voltmeter_query_s
         self.overloaded = False
         self._zero_n = rng.uniform(-0.05, 0.05)
         self._errors: list[int] = []
@@ -90,13 +92,18 @@ class Keysight34465A(Device):
             "INITiate[:IMMediate]": lambda _: self._initiate(),
             "ABORt": lambda _: setattr(self, "_state", "idle"),
             "R?": self._drain,
-            "DATA:POINts?": lambda _: f"{len(self._memory):+d}",
+            _POINTS: lambda _: f"{self._stored():+d}",
             "FETCh?": lambda _: self._when_done(self._listing),
             "READ?": lambda _: self._read(),
-            "STATus:QUEStionable:CONDition?": lambda _: f"{self.overwritten << 14:+d}",
+            _CONDITION: lambda _: f"{self.overwritten << 14:+d}",
         }
         settings = [*_NUMBERS, *_WORDS]
         self._headers = scpi.Headers([*self._commands, *settings, *(s + "?" for s in settings)])
+
+    @property
+    def reading_age_s(self) -> float:
+        """The least time from the middle of a reading to its arrival at the host."""
+        return self._aperture_s() / 2 + self.query_s / 2 + self.latency_s
 
     def overwrite(self) -> None:
         """Lose what is in memory, as when the host reads too slowly."""
@@ -105,7 +112,6 @@ class Keysight34465A(Device):
 
     def answer(self, now_s: float) -> bytes:
         self._now_s = now_s
-        self._sample()
         replies = b""
         while b"\n" in self.pending:
             line, rest = self.pending.split(b"\n", 1)
@@ -125,6 +131,9 @@ class Keysight34465A(Device):
         try:
             if not (pattern := self._headers.match(header)):
                 raise ScpiError(-113)
+            # Making the readings is slow, and these two need only their number.
+            if pattern not in (_POINTS, _CONDITION) or self._stored() > _MEMORY:
+                self._sample()
             if pattern in self._commands:
                 return self._commands[pattern](argument)
             if pattern.endswith("?"):
@@ -229,17 +238,27 @@ class Keysight34465A(Device):
         del self._memory[:count]
         return f"#{len(str(len(payload)))}{len(payload)}{payload}"
 
-    def _sample(self) -> None:
-        if self._state != "sampling":
-            return
+    def _pacing_s(self) -> tuple[float, float]:
+        """Return the start of the first reading, and the interval."""
         timed = self._words[_PACING] == "TIM"
         interval = self._numbers[_TIMER] if timed else self._shortest_interval_s()
-        interval *= 1 + self.rate_error
-        aperture, first_s = self._aperture_s(), self._trigger_s + self._numbers[_DELAY]
-        due = math.floor((self._now_s - first_s - aperture) / interval) + 1
-        due = min(due, int(self._numbers[_COUNT]))
-        if due <= self._taken:
+        return self._trigger_s + self._numbers[_DELAY], interval * (1 + self.rate_error)
+
+    def _due(self) -> int:
+        """Return how many readings have been taken since the trigger."""
+        if self._state != "sampling":
+            return self._taken
+        first_s, interval = self._pacing_s()
+        due = math.floor((self._now_s - first_s - self._aperture_s()) / interval) + 1
+        return max(min(due, int(self._numbers[_COUNT])), self._taken)
+
+    def _stored(self) -> int:
+        return len(self._memory) + self._due() - self._taken
+
+    def _sample(self) -> None:
+        if (due := self._due()) == self._taken:
             return
+        aperture, (first_s, interval) = self._aperture_s(), self._pacing_s()
         indices = np.arange(max(self._taken, due - _MEMORY - 1), due)
         force = self.rig.forces_n(first_s + aperture / 2 + interval * indices)
         force += self._zero_n + (0.04 + 0.001 * force) * self.rng.standard_normal(len(force))

@@ -37,6 +37,8 @@ class Material:
     indenter: Indenter
     pressure_n_um2: float
     reduced_modulus_n_um2: float = 0.19  # steel against diamond
+    meyer_index: float | None = None  # None: 2.2 under a ball, and 2 under the other shapes
+    pile_up: float = 0.0  # the share of the contact's depth that stands above the surface
 
     @property
     def unloading_exponent(self) -> float:
@@ -44,10 +46,10 @@ class Material:
 
     def contact_radius_um(self, force_n: float) -> float:
         area = max(force_n, 0.0) / (math.pi * self.pressure_n_um2)
-        if self.indenter.shape != "ball":
-            return math.sqrt(area)
-        # Meyer's law: under a ball the pressure grows with the strain a/R.
-        return math.pow(area * math.pow(0.4 * self.indenter.radius_um, 0.2), 1 / 2.2)
+        # Meyer's law: under a rounded tip the pressure grows with the strain a/R.
+        index = self.meyer_index or (2.2 if self.indenter.shape == "ball" else 2.0)
+        tip_um = self.indenter.radius_um if self.indenter.shape == "ball" else Indenter.radius_um
+        return math.pow(area * math.pow(0.4 * tip_um, index - 2), 1 / index)
 
     def stiffness_n_um(self, force_n: float) -> float:
         return 2 * self.reduced_modulus_n_um2 * self.contact_radius_um(force_n)
@@ -58,7 +60,7 @@ class Material:
             return 0.0
         radius = self.contact_radius_um(force_n)
         sinking = 0.75 * force_n / (2 * self.reduced_modulus_n_um2 * radius)
-        return self.indenter.depth_um(radius) + sinking
+        return (1 - self.pile_up) * self.indenter.depth_um(radius) + sinking
 
     def elastic_return_um(self, peak_n: float, force_n: float) -> float:
         """Return how far the indenter comes back when the force falls from its peak."""

@@ -2,9 +2,10 @@
 
 The support is lowered until the indenter touches. The preliminary weights then pass to the
 indenter through the link; after a stretch of free travel, the additional ones do. So force is
-a function of the link's stretch alone, and can never exceed the weights.
+a function of the link's stretch, less the friction of the guides, and never exceeds the weights.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -21,6 +22,9 @@ PHASES = (
     "final dwell",
     "retract",
 )
+_G = 9.80665
+_RATED_N = 150 * _G  # at which the link's force over its stretch is its stated stiffness
+_LIGHTEST_N = 3 * _G
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,18 @@ class Frame:
     free_travel_um: float = 100.0
     compliance_um_n: float = 0.002
     contact_um: float = 300.0
+    link_exponent: float = 1.0  # force grows as this power of the stretch
+    separate_links: bool = False  # the additional weights have their own, and pick up softly too
+    # Of the guides, as a share of the preliminary force, or of the lightest where there is none.
+    friction: float = 0.0
+
+    def link_n(self, stretch_um: float) -> float:
+        share = self.link_stiffness_n_um * stretch_um / _RATED_N
+        return _RATED_N * (math.pow(share, self.link_exponent) if share > 0 else share)
+
+    def stretch_um(self, force_n: float) -> float:
+        share = math.pow(force_n / _RATED_N, 1 / self.link_exponent)
+        return _RATED_N * share / self.link_stiffness_n_um
 
 
 class Indentation:
@@ -53,16 +69,23 @@ class Indentation:
         self.held_s = {"preliminary dwell": 0.0, "total dwell": 0.0, "final dwell": 0.0}
         self._peak_depth_um = self._early_creep_um = self._recovered_um = 0.0
         self._relaxation_um = self._lowest_um = 0.0
+        self._friction_n = frame.friction * (self.preliminary_n or _LIGHTEST_N)
+        self._preloaded_um = frame.stretch_um(self.preliminary_n)
+        self._gap_um = frame.free_travel_um if self.preliminary_n else 0.0
+        self.hanging_n = self.most_hung_n = 0.0  # the weight that the support no longer carries
 
     def step(self, support_um: float, time_s: float, dt: float) -> None:
         before = self.force_n, self.indenter_um
         self._advance_hold(dt)
-        if self._link_force(support_um - self._contact_position(self.force_n)) != self.force_n:
+        contact_um = self._contact_position(self.force_n)
+        if self._pressing_n(support_um - contact_um) != self.force_n:
             self.force_n = self._balance(support_um)
+            contact_um = self._contact_position(self.force_n)
         if self.force_n > self.peak_n:
             self._peak_depth_um = self._depth_um(self.force_n)
             self.peak_n = self.force_n
-        self.indenter_um = min(support_um, self._contact_position(self.force_n))
+        self.most_hung_n = max(self.most_hung_n, self.hanging_n)
+        self.indenter_um = min(support_um, contact_um)
         if self.force_n != before[0]:
             self._note_crossings(*before, time_s, dt)
         self.phase = self._next_phase(support_um < self._lowest_um - 0.5)
@@ -71,6 +94,12 @@ class Indentation:
     @property
     def deepest_um(self) -> float:
         return self._peak_depth_um
+
+    @property
+    def give_um_n(self) -> float:
+        """The elastic give of the contact and the frame."""
+        stiffness = self.material.stiffness_n_um(self.peak_n)
+        return self._frame.compliance_um_n + (1 / stiffness if stiffness else 0.0)
 
     def timings(self) -> dict[str, float]:
         """Return the true V_fa, t_aa and t_td, as far as the cycle got."""
@@ -83,17 +112,25 @@ class Indentation:
         return found
 
     def _link_force(self, stretch_um: float) -> float:
-        k, first = self._frame.link_stiffness_n_um, self.preliminary_n
-        if first and stretch_um < first / k + self._frame.free_travel_um:
-            return max(0.0, min(k * stretch_um, first))
-        gap = self._frame.free_travel_um if first else 0.0
-        return max(0.0, min(k * (stretch_um - gap), self.total_n))
+        frame, first = self._frame, self.preliminary_n
+        if stretch_um < self._preloaded_um:
+            return frame.link_n(stretch_um)
+        if (beyond_um := stretch_um - self._preloaded_um - self._gap_um) <= 0:
+            return first
+        if frame.separate_links:
+            return min(first + frame.link_n(beyond_um), self.total_n)
+        return min(frame.link_n(self._preloaded_um + beyond_um), self.total_n)
+
+    def _pressing_n(self, stretch_um: float) -> float:
+        """Return the force on the block: it changes only once the guides' friction is overcome."""
+        hanging = self.hanging_n = self._link_force(stretch_um)
+        return max(min(self.force_n, hanging + self._friction_n), hanging - self._friction_n, 0.0)
 
     def _balance(self, support_um: float) -> float:
         """Solve F = link(support - indenter(F)) by false position; the excess is monotonic."""
 
         def excess(force: float) -> float:
-            return force - self._link_force(support_um - self._contact_position(force))
+            return force - self._pressing_n(support_um - self._contact_position(force))
 
         a = self.force_n
         b = a - (excess_a := excess(a))  # the link's own force, which brackets the root
@@ -105,7 +142,9 @@ class Indentation:
             excess_c = excess(c)
             a, excess_a = (b, excess_b) if excess_c * excess_b < 0 else (a, excess_a / 2)
             b, excess_b = c, excess_c
-        return b - excess_b  # exactly the weights on a plateau
+        return self._pressing_n(
+            support_um - self._contact_position(b)
+        )  # exactly the weights on a plateau
 
     def _contact_position(self, force_n: float) -> float:
         return self.surface_um + self._depth_um(force_n) + self._frame.compliance_um_n * force_n
@@ -117,8 +156,7 @@ class Indentation:
             back = self.material.elastic_return_um(self.peak_n, force_n)
             return self._peak_depth_um - back - self._recovered_um
         depth = self.material.loading_depth_um(force_n)
-        if self.preliminary_n and force_n > self.preliminary_n:
-            added = force_n - self.preliminary_n
+        if self.preliminary_n and (added := force_n + self._friction_n - self.preliminary_n) > 1e-9:
             # Further plastic flow swallows the creep of the first dwell.
             depth += self._early_creep_um * max(0.0, 1 - 2 * added / self.preliminary_n)
             depth += self._seating_um * added / (self.total_n - self.preliminary_n)
@@ -156,13 +194,13 @@ class Indentation:
                 self.crossings[name] = (time_s - (1 - share) * dt, position)
 
     def _next_phase(self, rising: bool) -> str:
-        force, first = self.force_n, self.preliminary_n
-        if force == 0:
+        hanging, first = self.hanging_n, self.preliminary_n
+        if self.force_n == 0:
             return "retract" if rising or self.phase != "approach" else "approach"
-        if force == self.total_n:
+        if hanging == self.total_n:
             return "total dwell"
-        if force == first:
-            return "final dwell" if self.peak_n > first else "preliminary dwell"
-        if force < self.peak_n:
-            return "unloading" if force > first else "retract"
-        return "loading" if force > first else "preload"
+        if hanging == first:
+            return "final dwell" if self.most_hung_n > first else "preliminary dwell"
+        if hanging < self.most_hung_n:
+            return "unloading" if hanging > first else "retract"
+        return "loading" if hanging > first else "preload"

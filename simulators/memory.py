@@ -4,6 +4,7 @@ import time
 from collections import deque
 
 from simulators.device import Device
+from simulators.disturbances import HoldUps
 
 _POLL_S = 0.005
 
@@ -11,20 +12,23 @@ _POLL_S = 0.005
 class VirtualClock:
     """Time passes only in waits. With a speed, no faster than that many times real time."""
 
-    def __init__(self, speed: float | None = None) -> None:
+    def __init__(self, speed: float | None = None, hold_ups: HoldUps | None = None) -> None:
         self._now_s = 0.0
-        self._speed = speed
+        self._speed, self._hold_ups = speed, hold_ups
         self._due = time.perf_counter()
 
     def now(self) -> float:
         return self._now_s
 
     def sleep(self, seconds: float) -> None:
+        before_s = self._now_s
         self._now_s += max(seconds, 0.0)
+        if self._hold_ups:
+            self._now_s = self._hold_ups.free_from_s(self._now_s)
         if self._speed:
             real = time.perf_counter()
             # Time lost at a prompt or in a computation is not made up.
-            self._due = max(self._due, real - 0.05) + max(seconds, 0.0) / self._speed
+            self._due = max(self._due, real - 0.05) + (self._now_s - before_s) / self._speed
             if self._due - real > 0.002:
                 time.sleep(self._due - real)
 
@@ -47,7 +51,7 @@ class MemoryTransport:
     def write(self, data: bytes) -> None:
         self._check_connected()
         self._device_time_s = max(self._clock.now() + self._delay_s(), self._device_time_s)
-        self._device_time_s += self._wire_s(data)
+        self._device_time_s += self._device.taking_in_s(data)
         self._send(self._device.receive(data, self._device_time_s), self._device_time_s)
 
     def read(self, timeout_s: float) -> bytes:
@@ -69,13 +73,11 @@ class MemoryTransport:
 
     def _send(self, reply: bytes, sent_s: float) -> None:
         if reply:
-            self._in_flight.append((sent_s + self._delay_s() + self._wire_s(reply), reply))
+            arrival_s = self._device.delivered_s(reply, sent_s) + self._delay_s()
+            self._in_flight.append((arrival_s, reply))
 
     def _delay_s(self) -> float:
         return self._device.latency_s + self._device.rng.exponential(0.00005)
-
-    def _wire_s(self, data: bytes) -> float:
-        return 10 * len(data) / self._device.baud_rate if self._device.baud_rate else 0.0
 
     def _check_connected(self) -> None:
         if self._device.dropped:

@@ -48,11 +48,13 @@ class PiC863(Device):
 
     def __init__(self, rig: Rig, rng: np.random.Generator) -> None:
         super().__init__(rig, rng)
+        self.baud_rate = rig.flaws.loader_baud_rate
+        self.adapter_timer_s = rig.flaws.adapter_timer_s
         self.stuck_inputs: int | None = None
         self._reboot()
         drive = rig.drive
         self._axis_queries: dict[str, Callable[[], float | bool]] = {
-            "POS?": lambda: round(drive.position_um, 2) / 1000,
+            "POS?": lambda: round(rig.screw.motor_um, 2) / 1000,
             "MOV?": lambda: drive.target_um / 1000,
             "VEL?": lambda: drive.speed_um_s / 1000,
             "TCV?": lambda: drive.velocity_um_s / 1000,

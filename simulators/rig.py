@@ -1,5 +1,6 @@
 """The physical machine behind the four instruments, stepped through time."""
 
+import cmath
 import math
 from array import array
 from collections.abc import Callable
@@ -8,7 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulators.block import SEATING_UM, Block
-from simulators.drive import Drive
+from simulators.disturbances import Room
+from simulators.drive import Drive, Screw
+from simulators.flaws import Flaws
+from simulators.load_cell import LoadCell
 from simulators.material import Indenter, Material
 from simulators.mechanics import Frame, Indentation
 
@@ -28,9 +32,19 @@ WEIGHTS_KGF = dict(
 
 
 class Rig:
-    def __init__(self, frame: Frame, start_s: float) -> None:
-        self.frame = frame
-        self.drive = Drive()
+    def __init__(
+        self,
+        frame: Frame,
+        start_s: float,
+        flaws: Flaws | None = None,
+        rng: np.random.Generator | None = None,
+    ) -> None:
+        self.frame, self.flaws = frame, flaws or Flaws()
+        self.drive, self.screw = Drive(), Screw(self.flaws, STEP_S)
+        self.room = Room(self.flaws, rng or np.random.default_rng(0))
+        self._cell = LoadCell(self.flaws, STEP_S)
+        # The weights' oscillation, as a force that turns and shrinks by a factor at each step.
+        self._ringing_n = self._ringing_step = 0j
         self.block: Block | None = None
         self.site_mm = (0.0, 0.0)
         self.weight_code = 0
@@ -54,24 +68,32 @@ class Rig:
 
     def advance(self, time_s: float) -> None:
         """Step until the history covers a time."""
-        drive = self.drive
+        drive, screw = self.drive, self.screw
         while self.time_s < time_s:
             self.time_s = self._history_start_s + len(self._forces) * STEP_S
             if drive.moving:
                 drive.step(STEP_S)
                 if not self.indentation and drive.position_um > 0:
                     self._begin_descent()
-            position, phase = drive.position_um, "idle"
+            if screw.motor_um != drive.position_um:
+                screw.step(drive.position_um)
+            position, phase, ringing_n = screw.support_um, "idle", 0.0
             if indentation := self.indentation:
                 indentation.step(position, self.time_s, STEP_S)
                 self.force_n, phase = indentation.force_n, indentation.phase
-                if position <= 0:
+                position = indentation.indenter_um
+                if abs(self._ringing_n) > 1e-3:
+                    self._ringing_n *= self._ringing_step
+                    ringing_n = self._ringing_n.imag
+                    position += ringing_n * indentation.give_um_n
+                if drive.position_um <= 0:
                     self._end_descent(indentation)
                     phase = "idle"
-                position = indentation.indenter_um
-            self._forces.append(self.force_n)
+            self._forces.append(self._cell.step(self.force_n + ringing_n))
             self._positions.append(position)
             if phase != self.phase:
+                if indentation and phase.endswith("dwell"):
+                    self._ring(indentation)
                 self.phase = phase
                 self.on_phase(phase)
         if len(self._forces) > 2 * _HISTORY:
@@ -79,10 +101,14 @@ class Rig:
             self._history_start_s += _HISTORY * STEP_S
 
     def forces_n(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
-        return self._sample(self._forces, times_s)
+        """Return the force as the bridge amplifier gives it."""
+        forces = self._sample(self._forces, times_s)
+        return forces * (1 + self.room.swing.at(times_s)) + self.room.hum_n.at(times_s)
 
     def positions_um(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
-        positions = self._sample(self._positions, times_s)
+        positions = self._sample(self._positions, times_s) + self.room.depth_um.at(times_s)
+        if self.indentation and self.flaws.swing:
+            positions += self.force_n * self.indentation.give_um_n * self.room.swing.at(times_s)
         start, end = self.vibration_s
         if times_s[0] < end:
             shaken = (start < times_s) & (times_s < end)
@@ -94,6 +120,14 @@ class Rig:
         first = min(max(int(steps[0]), 0), len(history) - 1)
         recent = history[first : max(int(steps[-1]), first) + 2]
         return np.interp(steps - first, np.arange(len(recent)), recent)
+
+    def _ring(self, indentation: Indentation) -> None:
+        """The weights come free while they move, and swing on about the contact."""
+        if damping := self.flaws.ringing_damping:
+            speed_um_s = (self._positions[-2] - self._positions[-4]) / (2 * STEP_S)
+            rate_rad_s = math.sqrt(1e6 * _G / (indentation.give_um_n * indentation.hanging_n))
+            self._ringing_n = complex(speed_um_s / (rate_rad_s * indentation.give_um_n))
+            self._ringing_step = cmath.exp(complex(-damping, 1) * rate_rad_s * STEP_S)
 
     def _begin_descent(self) -> None:
         self.descents += 1
@@ -114,6 +148,6 @@ class Rig:
             self.indentation = Indentation(self.frame, air, weights, 1e6, 0.0, lambda v, t: 0.0)
 
     def _end_descent(self, indentation: Indentation) -> None:
-        if self.block and indentation.peak_n == indentation.total_n:
+        if self.block and indentation.most_hung_n == indentation.total_n:
             self.block.indentations += 1
         self.last_indentation, self.indentation = indentation, None

@@ -1,11 +1,14 @@
 """Serve a bench in real time on loopback sockets and, for the serial instruments, ptys."""
 
 import json
+import math
 import os
+import re
 import selectors
 import socket
 import tempfile
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
@@ -46,12 +49,17 @@ class Endpoint:
     def __init__(self, device: Device, selector: selectors.BaseSelector) -> None:
         self.device, self.selector = device, selector
         self.outgoing = b""
+        # What is on its way in and out, each with the time at which it gets there.
+        self._commands: deque[tuple[float, bytes]] = deque()
+        self._replies: deque[tuple[float, bytes]] = deque()
         self.descriptor: int | None = None
 
     def attach(self, descriptor: int) -> None:
         self.detach()
         os.set_blocking(descriptor, False)
         self.descriptor, self.outgoing = descriptor, b""
+        self._commands.clear()
+        self._replies.clear()
         self.selector.register(descriptor, selectors.EVENT_READ, self.receive)
         self.device.connected()
 
@@ -70,16 +78,34 @@ class Endpoint:
             return
         except OSError:
             data = b""
-        if data:
-            self.outgoing += self.device.receive(data, time.perf_counter())
-            self._flush()
-        else:
+        if not data:
             self.detach()
+            return
+        for line in re.findall(rb"[^\n]*\n|[^\n]+", data):
+            begun_s = max(time.perf_counter(), self._commands[-1][0] if self._commands else 0)
+            self._commands.append((begun_s + self.device.taking_in_s(line), line))
+        self.carry()
+
+    def carry(self) -> None:
+        """Pass on the commands and the replies that are due."""
+        now_s = time.perf_counter()
+        while self._commands and self._commands[0][0] <= now_s:
+            due_s, line = self._commands.popleft()
+            if reply := self.device.receive(line, due_s):
+                self._replies.append((self.device.delivered_s(reply, due_s), reply))
+        while self._replies and self._replies[0][0] <= now_s:
+            self.outgoing += self._replies.popleft()[1]
+        self._flush()
+
+    @property
+    def due_s(self) -> float:
+        waiting = (queue[0][0] for queue in (self._commands, self._replies) if queue)
+        return min(waiting, default=math.inf)
 
     def tick(self) -> None:
         if self.device.dropped:
             self.drop()
-        elif self.descriptor is not None:
+        elif self.descriptor is not None and not self._replies:
             self.outgoing += self.device.poll(time.perf_counter())
             self._flush()
 
@@ -122,7 +148,8 @@ class PtyEndpoint(Endpoint):
 def serve(bench: Bench, ready: Callable[[dict[str, str]], None]) -> None:
     """Run until interrupted. `ready` is given each device's port number or pty path."""
     with ExitStack() as stack:
-        selector = stack.enter_context(selectors.DefaultSelector())
+        # Unlike epoll, select can wait for less than a millisecond.
+        selector = stack.enter_context(selectors.SelectSelector())
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="hsm-")))
 
         def listen(attach: Callable[[int], None]) -> str:
@@ -146,8 +173,16 @@ def serve(bench: Bench, ready: Callable[[dict[str, str]], None]) -> None:
             endpoints.append(endpoint)
         ready(addresses)
         while True:
-            for key, _ in selector.select(_TICK_S):
+            wait_s = min(endpoint.due_s for endpoint in endpoints) - time.perf_counter()
+            for key, _ in selector.select(min(wait_s, _TICK_S)):
                 key.data()
+            # Another process cannot be held up from here, but all that it hears can.
+            now_s = time.perf_counter()
+            if held_s := bench.hold_ups.free_from_s(now_s) - now_s:
+                time.sleep(held_s)
+            # Commands first: the rig must not be stepped past the instant at which one acts.
+            for endpoint in endpoints:
+                endpoint.carry()
             for endpoint in endpoints:
                 endpoint.tick()
 

@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from hsm.model import Array, Model
 from hsm.standards.cycle import Cycle
 
 Pyramid = Literal["vickers", "berkovich", "modified-berkovich"]
+
+# Of the analysis. An indentation is always evaluated by the revision that it was recorded with.
+# Revision 1 has one preliminary plateau, trusts the stated skew, and knows no filter or wander.
+REVISION = 2
 
 
 class Problem(Exception):
@@ -33,12 +38,28 @@ class Noise(Model):
     force_relative: float = Field(0.001, ge=0)
 
 
+class Wander(Model):
+    """How the depth of a resting indenter changes, beyond its noise.
+
+    The defaults are the upper ends of what is estimated for a fibre interferometer in a good room.
+    """
+
+    air_um: float = Field(0.01, ge=0)  # a standard deviation
+    air_time_s: float = Field(1.0, gt=0)  # in which its correlation falls to 1/e
+    drift_um_s: float = Field(0.001, ge=0)  # a root mean square
+
+    def mean_square_change_um2(self, apart_s: Array) -> Array:
+        air_um2 = -2 * self.air_um**2 * np.expm1(-apart_s / self.air_time_s)
+        return air_um2 + (self.drift_um_s * apart_s) ** 2
+
+
 class Tolerances(Model):
     """How closely the machine must meet the cycle that was asked of it."""
 
     loading_relative: float = Field(0.10, gt=0, le=1)  # V_fa and t_aa
     dwell_s: float = Field(0.25, gt=0, le=1)
     weights_relative: float = Field(0.02, gt=0, le=0.2)  # the load cell against the weights
+    friction_relative: float = Field(0.003, gt=0, le=0.2)  # of the preliminary force
 
 
 class Method(Model):
@@ -58,6 +79,9 @@ class Method(Model):
     noise: Noise | None = None
     # The standard uncertainty of the alignment of force with depth.
     u_skew_s: float = Field(0.0, ge=0)
+    force_lag_s: float = Field(0.0, ge=0)  # already taken off its times; most of it is a filter's
+    wander: Wander | None = None
+    revision: int = REVISION
     compliance_um_n: float = Field(0.0, ge=0)
     pyramid: Pyramid = "vickers"
     # A_p = c0·h² + c1·h + c2·h^(1/2) + c3·h^(1/4) + ..., in µm and µm². Empty: the ideal shape.

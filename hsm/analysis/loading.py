@@ -47,6 +47,27 @@ def find_hold(time_s: Array, force_n: Array) -> Hold:
     return Hold(level, noise_n, reached_s, left_s, middle)
 
 
+def unrounded_s(
+    time_s: Array, force_n: Array, level_n: float, passed_s: float, lag_s: float, *, rising: bool
+) -> float:
+    """Correct a pass of 99 % of a plateau for the rounding of its corner by the force's filter.
+
+    The ramp is carried on from beyond the rounding. That matters only where 1 % of the force
+    takes less time than the filter's delay, and is held to half of that delay.
+    """
+    away = -1 if rising else 1
+    gap_s = lag_s * (1.0 if rising else 1.5)
+    lower_n = float(np.interp(passed_s + away * 3 * lag_s, time_s, force_n))
+    percent_s = 3 * lag_s * 0.01 * level_n / max(0.99 * level_n - lower_n, 1e-9)
+    ends_s = (passed_s + away * gap_s, passed_s + away * (gap_s + max(0.6 * lag_s, 5 * percent_s)))
+    rows = between(time_s, min(ends_s), max(ends_s))
+    if percent_s >= lag_s or rows.stop - rows.start < 3:
+        return passed_s
+    value_n, slope = line(time_s[rows], force_n[rows], passed_s)
+    shift_s = (0.99 * level_n - value_n) / slope if away * slope < 0 else 0.0
+    return passed_s + away * min(max(away * shift_s, 0), lag_s / 2)
+
+
 def passing(time_s: Array, force_n: Array, level_n: float, half_band_n: float) -> float | None:
     return crossing(time_s, force_n, level_n, (level_n - half_band_n, level_n + half_band_n))
 

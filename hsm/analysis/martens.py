@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from hsm.analysis.checks import judge
+from hsm.analysis.depth_error import slow_error_um, wander_um, with_skew
 from hsm.analysis.inputs import Method, Noise, Problem, Trace
 from hsm.analysis.loading import Hold, find_hold, passing, require_force
 from hsm.analysis.results import Instrumented, Result, ZeroPoint
 from hsm.analysis.signals import between, line, noise_of
 from hsm.analysis.single_force import single_force_timings
 from hsm.analysis.unloading import contact_depth_um, fit_unloading, modulus_gpa, projected_area_um2
-from hsm.analysis.zero_point import NoApproach, find_contact
+from hsm.analysis.zero_point import Contact, NoApproach, find_contact
 from hsm.model import Array
 from hsm.standards.formulas import martens_mpa
 from hsm.standards.scales import Scale
@@ -28,7 +29,10 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
     problems: list[str] = []
     warnings: list[str] = []
     depth_um = frame_free_depth_um(trace, method.compliance_um_n)
-    zero_point, origin_um = _origin(depth_um, trace.force_n, method, problems, warnings)
+    contact, origin_um = _origin(trace, depth_um, method, problems, warnings)
+    zero_point = contact.zero_point if contact else None
+    if contact and method.u_skew_s and method.revision > 1:
+        zero_point = with_skew(contact, trace, method.u_skew_s)
     force_n = trace.force_n - (zero_point.beta[0] if zero_point else 0.0)
     hold = find_hold(trace.time_s, force_n)
     if expected_n := method.force_n or scale.force_n:
@@ -53,9 +57,9 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
         found["w_total_uj"] = _work(curve, slice(_touch(curve, held), held.stop))
         if held.stop - held.start > 3 and h_start_um > 0:
             found["c_it_percent"] = 100 * (h_max_um / h_start_um - 1)
-        if zero_point:
+        if contact and zero_point:
             u_depth_um = math.hypot(
-                zero_point.u_um, u_h_max_um, _skew_um(curve, zero_point, method)
+                zero_point.u_um, u_h_max_um, _unseen_error_um(curve, contact, held, method)
             )
             u_force = 0 if method.force_n else hold.noise_n / math.sqrt(held.stop - held.start)
             u_hardness = hardness * math.hypot(2 * u_depth_um / h_max_um, u_force / f_max_n)
@@ -78,11 +82,14 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
 
 
 def _origin(
-    depth_um: Array, force_n: Array, method: Method, problems: list[str], warnings: list[str]
-) -> tuple[ZeroPoint | None, float | None]:
-    """Return the fitted zero point, and the depth that counts as the surface."""
+    trace: Trace, depth_um: Array, method: Method, problems: list[str], warnings: list[str]
+) -> tuple[Contact | None, float | None]:
+    """Return the fitted contact, and the depth that counts as the surface."""
+    force_n = trace.force_n
     try:
-        contact = find_contact(depth_um, force_n, method.noise)
+        contact = find_contact(
+            depth_um, force_n, method.noise, slow_um=slow_error_um(trace, method)
+        )
     except NoApproach as problem:
         # Many instruments find the contact themselves, and export only what follows it.
         # That is believed only if the first sample lies where a pyramid's parabola puts it.
@@ -94,7 +101,7 @@ def _origin(
         problems.append(str(problem))
         return None, None
     warnings += contact.warnings
-    return contact.zero_point, contact.zero_point.depth_um
+    return contact, contact.zero_point.depth_um
 
 
 def _held_rows(time_s: Array, force_n: Array, hold: Hold) -> slice:
@@ -110,13 +117,18 @@ def _held_rows(time_s: Array, force_n: Array, hold: Hold) -> slice:
     return rows if rows.stop - rows.start > 2 else slice(hold.middle, hold.middle + 1)
 
 
+def _last_rows(held: int) -> int:
+    """Return how many rows of the hold give the depth at its end."""
+    return max(held // 10, 5)
+
+
 def _hold_depths(curve: Trace, held: slice, noise: Noise | None) -> tuple[float, float, float]:
     """Return the depths at the start and the end of the hold, and the latter's uncertainty."""
     time_s, depth_um = curve.time_s[held], curve.depth_um[held]
     if len(depth_um) < 10:
         around = curve.depth_um[max(held.start - 30, 0) : held.stop]
         return float(depth_um[0]), float(depth_um[-1]), noise_of(around)
-    early, late = max(len(depth_um) // 100, 3), max(len(depth_um) // 10, 5)
+    early, late = max(len(depth_um) // 100, 3), _last_rows(len(depth_um))
     start_um, _ = line(time_s[:early], depth_um[:early], time_s[0])
     end_um, slope = line(time_s[-late:], depth_um[-late:], time_s[-1])
     residuals = depth_um[-late:] - end_um - slope * (time_s[-late:] - time_s[-1])
@@ -139,6 +151,14 @@ def _touch(curve: Trace, held: slice) -> int:
 
 def _work(curve: Trace, rows: slice) -> float:
     return float(np.trapezoid(curve.force_n[rows], curve.depth_um[rows]))
+
+
+def _unseen_error_um(curve: Trace, contact: Contact, held: slice, method: Method) -> float:
+    """Return the uncertainty of h_max that the scatter of the samples does not show."""
+    if method.revision == 1:
+        return _skew_um(curve, contact.zero_point, method)
+    read_s = curve.time_s[held][-_last_rows(held.stop - held.start) :]
+    return wander_um(contact, curve.time_s, read_s, method.wander) if method.wander else 0.0
 
 
 def _skew_um(curve: Trace, zero_point: ZeroPoint, method: Method) -> float:

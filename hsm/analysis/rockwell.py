@@ -13,6 +13,7 @@ from hsm.analysis.loading import (
     mean_velocity_um_s,
     passing,
     require_force,
+    unrounded_s,
 )
 from hsm.analysis.results import Result, Span, Timings
 from hsm.analysis.signals import between, edge, median, noise_of, split
@@ -21,8 +22,8 @@ from hsm.model import Array
 from hsm.standards.scales import RockwellScale
 
 READING_S = 0.1
-_SLOWEST_HZ = 49.0
-_LONGEST_GAP_S = 0.07
+SLOWEST_HZ = 49.0
+LONGEST_GAP_S = 0.07
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def analyse_rockwell(trace: Trace, scale: RockwellScale, method: Method) -> Resu
     if not trace.timed:
         raise Problem("a Rockwell trace needs a time column")
     interval_s = median(np.diff(trace.time_s[:2000]))
-    if interval_s > 1 / _SLOWEST_HZ:
+    if interval_s > 1 / SLOWEST_HZ:
         raise Problem(f"sampled at {1 / interval_s:.3g} Hz: a Rockwell cycle needs 50 Hz or more")
     preliminary_n = method.preliminary_n or scale.preliminary_n
     total_n = method.force_n or scale.force_n
@@ -52,9 +53,9 @@ def analyse_rockwell(trace: Trace, scale: RockwellScale, method: Method) -> Resu
     if zero_n is None or abs(offset_at_top_n) < preliminary_n / 2 < zero_n:
         zero_n = 0.0
     force_n = trace.force_n - zero_n
-    at, plateau_n = _find_instants(trace.time_s, force_n, preliminary_n, total_n, method)
+    at, plateau_n, final_n = _find_instants(trace.time_s, force_n, preliminary_n, total_n, method)
     first_um = _reading(trace, force_n, at.first_reading_s, plateau_n, "first")
-    final_um = _reading(trace, force_n, at.final_reading_s, plateau_n, "final")
+    final_um = _reading(trace, force_n, at.final_reading_s, final_n, "final")
     if final_um <= first_um:
         raise Problem("the final reading is no deeper than the first: this is no indentation")
     hardness = scale.hardness(final_um - first_um)
@@ -92,8 +93,8 @@ def analyse_rockwell(trace: Trace, scale: RockwellScale, method: Method) -> Resu
 
 def _find_instants(
     time_s: Array, force_n: Array, preliminary_n: float, total_n: float, method: Method
-) -> tuple[_Instants, float]:
-    """Return the instants of the definition, and the preliminary force as measured."""
+) -> tuple[_Instants, float, float]:
+    """Return the instants of the definition, and the preliminary force before and after."""
     if force_n.max() < 0.2 * preliminary_n:
         raise Problem(f"no contact: the force never rises above {force_n.max():.3g} N")
     hold = find_hold(time_s, force_n)
@@ -107,7 +108,7 @@ def _find_instants(
     require_force("preliminary", plateau_n, preliminary_n, method)
 
     def leaving(t: Array, f: Array, share: float, rising: bool) -> float | None:
-        return edge(t, f, plateau_n, share, rising=rising, noise_n=noise_n)
+        return edge(t, f, plateau_n if rising else final_n, share, rising=rising, noise_n=noise_n)
 
     loading_s = leaving(t[inside:], f[inside:], 1.01, True)
     final_fifth_s = passing(t[inside:], f[inside:], 0.8 * hold.force_n, 0.01 * hold.force_n)
@@ -116,24 +117,37 @@ def _find_instants(
     after_t, after_f = time_s[fall], force_n[fall]
     off = np.flatnonzero(after_f < plateau_n / 2)
     after_t, after_f = (part[: off[0] + 1 if len(off) else None] for part in (after_t, after_f))
+    # Friction and the load cell's hysteresis put the second plateau above the first.
+    final_n, back = plateau_n, after_f[np.abs(after_f / plateau_n - 1) < 0.25]
+    if method.revision > 1 and len(back) >= 5:
+        final_n = median(back)
+        if abs(final_n / plateau_n - 1) > method.tolerances.weights_relative:
+            raise Problem(
+                f"the force does not return to the preliminary force: it stays at {final_n:.4g} N, "
+                f"not {plateau_n:.4g} N"
+            )
     unloaded_s = leaving(after_t, after_f, 1.01, False)
     if hold.left_s is None or unloaded_s is None:
         raise Problem("the force does not return to the preliminary force: no final reading")
     final = between(after_t, unloaded_s, np.inf)
     lifted_s = leaving(after_t[final], after_f[final], 0.99, False)
+    loaded_s, unloading_s = (
+        unrounded_s(time_s, force_n, hold.force_n, passed_s, method.force_lag_s, rising=rising)
+        for passed_s, rising in ((hold.reached_s, True), (hold.left_s, False))
+    )
     instants = _Instants(
         touched_s=first_touch_s(t[:inside], f[:inside], plateau_n),
         preloaded_s=leaving(t[:inside], f[:inside], 0.99, True),
         first_reading_s=method.first_reading_s or _plateau_end(t, f - plateau_n, loading_s),
         loading_s=loading_s,
         final_fifth_s=final_fifth_s,
-        loaded_s=hold.reached_s,
-        unloading_s=hold.left_s,
+        loaded_s=loaded_s,
+        unloading_s=unloading_s,
         unloaded_s=unloaded_s,
         final_reading_s=method.final_reading_s
-        or (_plateau_end(after_t, plateau_n - after_f, lifted_s) if lifted_s else after_t[-1]),
+        or (_plateau_end(after_t, final_n - after_f, lifted_s) if lifted_s else after_t[-1]),
     )
-    return instants, plateau_n
+    return instants, plateau_n, final_n
 
 
 def _plateau_end(time_s: Array, departure_n: Array, left_s: float) -> float:
@@ -181,7 +195,7 @@ def _gaps(time_s: Array, at: _Instants) -> list[str]:
     for instant_s in filter(None, vars(at).values()):
         after = min(max(int(time_s.searchsorted(instant_s)), 1), len(time_s) - 1)
         around = time_s[after - 1 : after + 2]
-        if (gap_s := np.diff(around).max()) > _LONGEST_GAP_S:
+        if (gap_s := np.diff(around).max()) > LONGEST_GAP_S:
             return [f"a gap of {gap_s:.2g} s at {instant_s:.2f} s hides a step of the cycle"]
     return []
 

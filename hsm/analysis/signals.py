@@ -93,3 +93,13 @@ def block_means(values: Array, size: int) -> Array:
     whole = len(values) // size * size
     means: Array = values[:whole].reshape(-1, size).mean(axis=1)
     return means
+
+
+def running_means(time_s: Array, values: Array, at_s: Array, span_s: float) -> Array:
+    """Return the mean over a span about each instant, however evenly the samples lie."""
+    excess = values - values[0]
+    areas = np.concatenate([[0.0], np.cumsum(np.diff(time_s) * (excess[1:] + excess[:-1]) / 2)])
+    start_s = np.clip(at_s - span_s / 2, time_s[0], max(time_s[-1] - span_s, time_s[0]))
+    before, after = (np.interp(start_s + lead_s, time_s, areas) for lead_s in (0, span_s))
+    means: Array = values[0] + (after - before) / span_s
+    return means

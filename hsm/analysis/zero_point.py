@@ -16,6 +16,7 @@ ContactModel = Literal["auto", "parabola", "linear-term"]
 
 _SIGNIFICANCE = 0.001
 _LINEAR_TERM_GAIN = 10.83  # χ² with one degree of freedom at that significance
+_SLOW_SHARE = 0.25  # of a slow error, that one smooth term can take up
 _SEARCH_POINTS = 400
 _FEWEST_BASELINE, _FEWEST_IN_CONTACT = 5, 40
 _NO_RISE = "no contact inside the data: the force never rises out of its noise"
@@ -39,11 +40,13 @@ def find_contact(
     noise: Noise | None = None,
     model: ContactModel = "auto",
     sphere_up_to_n: float | None = None,
+    slow_um: float = 0.0,
 ) -> Contact:
     """Fit the widest window of the first loading that the model describes.
 
     Noise that is not given is estimated. For a sphere, which neither model describes exactly,
-    `sphere_up_to_n` bounds the force that the window may reach.
+    `sphere_up_to_n` bounds the force that the window may reach. `slow_um` is an error of the depth
+    that changes too slowly to average out: a misfit of that size says nothing against a model.
     """
     rows = _first_loading(depth_um, force_n, sphere_up_to_n)
     assumed = noise or estimate_noise(depth_um[rows], force_n[rows])
@@ -56,14 +59,14 @@ def find_contact(
     # A far longer baseline would only hide a misfit, and its own drift would show.
     surplus = baseline - max(3 * (len(loading_n) - baseline), 100)
     rows = slice(rows.start + max(surplus, 0), rows.stop)
-    rows, found, narrowed = _search(depth_um, force_n, rows, assumed, model)
+    rows, found, narrowed = _search(depth_um, force_n, rows, assumed, model, slow_um)
     x, y = depth_um[rows], force_n[rows]
     linear_term = len(found.free) == 4
     fit = fit_threshold(x, y, assumed, linear_term=linear_term, start=found.parameters)
     gamma = fit.parameters[0]
     freedom = len(x) - len(fit.free)
     scatter = fit.chi_squared / freedom
-    p_value, structure = _lack_of_fit(fit)
+    p_value, structure = _lack_of_fit(fit, slow_um)
     warnings = []
     # Stated noise is trusted unless the scatter refutes it; estimated noise is only a weighting.
     inflation = 1.0
@@ -129,7 +132,7 @@ def _first_loading(depth_um: Array, force_n: Array, up_to_n: float | None) -> sl
 
 
 def _search(
-    depth_um: Array, force_n: Array, rows: slice, noise: Noise, model: ContactModel
+    depth_um: Array, force_n: Array, rows: slice, noise: Noise, model: ContactModel, slow_um: float
 ) -> tuple[slice, ThresholdFit, bool]:
     """Halve the window's force until the fit shows no lack of fit, or too little is left."""
     narrowed = False
@@ -141,8 +144,8 @@ def _search(
         narrowest = last - touched < _FEWEST_IN_CONTACT or rise_n < 20 * noise.force_n
         narrowest |= last == len(y)  # a spike is the highest force, and halving gains nothing
         try:
-            fit = _best_model(*_condensed(x, y, noise), model)
-            if narrowest or _lack_of_fit(fit)[0] >= _SIGNIFICANCE:
+            fit = _best_model(*_condensed(x, y, noise), model, slow_um)
+            if narrowest or _lack_of_fit(fit, slow_um)[0] >= _SIGNIFICANCE:
                 return rows, fit, narrowed
         except Problem:
             if narrowest:
@@ -160,7 +163,9 @@ def _condensed(x: Array, y: Array, noise: Noise) -> tuple[Array, Array, Noise]:
     return block_means(x, size), block_means(y, size), noise.model_copy(update=smaller)
 
 
-def _best_model(x: Array, y: Array, noise: Noise, model: ContactModel) -> ThresholdFit:
+def _best_model(
+    x: Array, y: Array, noise: Noise, model: ContactModel, slow_um: float
+) -> ThresholdFit:
     if model != "auto":
         return fit_threshold(x, y, noise, linear_term=model == "linear-term")
     parabola = fit_threshold(x, y, noise)
@@ -168,7 +173,7 @@ def _best_model(x: Array, y: Array, noise: Noise, model: ContactModel) -> Thresh
         blunt = fit_threshold(x, y, noise, linear_term=True)
     except Problem:
         return parabola
-    scatter = blunt.chi_squared / (len(x) - 4)
+    scatter = blunt.chi_squared / (len(x) - 4) + _SLOW_SHARE * _slow_squares(parabola, slow_um)
     better = parabola.chi_squared - blunt.chi_squared > _LINEAR_TERM_GAIN * scatter
     # A force that starts by falling is no contact.
     return blunt if better and blunt.parameters[2] > 0 else parabola
@@ -183,7 +188,12 @@ def _model_error(x: Array, y: Array, noise: Noise, fit: ThresholdFit) -> float:
     return float(abs(other.parameters[0] - fit.parameters[0])) if other.parameters[2] >= 0 else 0.0
 
 
-def _lack_of_fit(fit: ThresholdFit) -> tuple[float, float]:
+def _slow_squares(fit: ThresholdFit, slow_um: float) -> float:
+    """Return the χ² that a slow error of the depth has."""
+    return slow_um**2 * float(fit.jacobian[0] @ fit.jacobian[0])
+
+
+def _lack_of_fit(fit: ThresholdFit, slow_um: float) -> tuple[float, float]:
     """Compare the means of runs of residuals with the scatter within them; return p and F."""
     size = max(len(fit.residuals) // 24, 3)
     means = block_means(fit.residuals, size)
@@ -194,5 +204,5 @@ def _lack_of_fit(fit: ThresholdFit) -> tuple[float, float]:
     scatter = max(float(kept @ kept) - of_means, 1e-6 * within)
     if between < 1:
         return 1.0, 1.0
-    ratio = of_means / between / (scatter / within)
+    ratio = of_means / between / (scatter / within + _slow_squares(fit, slow_um) / between)
     return float(fdtrc(between, within, ratio)), ratio

@@ -18,13 +18,11 @@ Example: hsm calibrate --sim --scale HRC --nominal 45"""
 
 def indenting_command(*, single: bool) -> Callable[..., None]:
     def command(
-        scale: Annotated[
-            str, typer.Option(help="Such as HRC, HR30N, 'HV 30', 'HBW 2.5/187.5', HM.")
-        ],
-        nominal: Annotated[float, typer.Option(help="The block's nominal hardness; HM in MPa.")],
+        scale: options.Scale,
+        nominal: options.Nominal,
         sim: options.Sim = False,
         machine: options.MachineFile = None,
-        force: Annotated[float | None, typer.Option(help="The test force of HM, in N.")] = None,
+        force: options.Force = None,
         v_fa: Annotated[float | None, typer.Option(help="In µm/s. Default: 30.")] = None,
         t_aa: Annotated[
             float | None, typer.Option(help="In s. Default: 2, or more if need be.")
@@ -47,16 +45,14 @@ def indenting_command(*, single: bool) -> Callable[..., None]:
         fault: options.Faults = None,
         out: options.Out = None,
         as_json: options.JsonFlag = False,
+        sim_machine: options.SimMachine = None,
     ) -> None:
         from hsm.cli.running import start_and_report
         from hsm.inputs.toml import validate
         from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 
-        config = options.machine_config(sim, machine, fault)
-        if force is not None:
-            if scale.strip().upper() != "HM" or not 0 < force < 1e6:
-                raise InputError("--force takes a positive force in N, and goes with --scale HM")
-            scale = f"HM {force:f}"
+        config = options.machine_config(sim, machine, fault, sim_machine)
+        scale = options.with_force(scale, force)
         if correct and single:
             raise InputError("--correct goes with `hsm calibrate`, which has a budget")
         asked = options.specimen(

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from hsm.cli import options
-from hsm.cli.output import print_json, say
+from hsm.cli.output import print_finding, print_json, say
 from hsm.errors import InputError
 
 _SIMULATED_TITLE = "# Written by `hsm simulate`, and good for as long as that runs.\n\n"
@@ -36,7 +36,10 @@ def init(
 
 
 def check(
-    sim: options.Sim = False, machine: options.MachineFile = None, as_json: options.JsonFlag = False
+    sim: options.Sim = False,
+    machine: options.MachineFile = None,
+    as_json: options.JsonFlag = False,
+    sim_machine: options.SimMachine = None,
 ) -> None:
     """Try each instrument without loading, and say what is wrong and what to try.
 
@@ -45,15 +48,10 @@ def check(
     from hsm.assembly import build_machine
     from hsm.procedures.check import check_machine
 
-    findings = []
-    for found in check_machine(build_machine(options.machine_config(sim, machine)), date.today()):
+    findings, config = [], options.machine_config(sim, machine, sim_machine=sim_machine)
+    for found in check_machine(build_machine(config), date.today()):
         findings.append(found)
-        line = f"{'ok    ' if found.ok else 'FAILED'} {found.subject:12} {found.text}"
-        say(
-            line + (f"\n{'':19} Try: {found.advice}" if found.advice else ""),
-            None if found.ok else "red",
-            stderr=as_json,
-        )
+        print_finding(found, stderr=as_json)
     ok = all(found.ok for found in findings)
     if as_json:
         print_json({"ok": ok, "findings": [found.model_dump() for found in findings]})
@@ -68,6 +66,7 @@ def simulate(
     seed: options.Seed = 1,
     fault: options.Faults = None,
     as_json: options.JsonFlag = False,
+    sim_machine: options.SimMachine = None,
 ) -> None:
     """Serve the simulated instruments in real time on loopback sockets and ptys, until Ctrl-C.
 
@@ -94,7 +93,9 @@ def simulate(
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        serve_simulator(seed or 0, tuple(fault or ()), ready)
+        serve_simulator(
+            seed or 0, tuple(fault or ()), ready, options.simulated_machine(sim_machine)
+        )
 
 
 def serve(
@@ -114,6 +115,7 @@ def serve(
         Path | None, typer.Option(help="The data folder. Default: the machine file's.")
     ] = None,
     fault: options.Faults = None,
+    sim_machine: options.SimMachine = None,
 ) -> None:
     """Own the machine, and offer the operator's console and an HTTP API.
 
@@ -121,7 +123,7 @@ def serve(
     """
     from hsm.service.server import run_service
 
-    config = options.machine_config(sim, machine, fault)
+    config = options.machine_config(sim, machine, fault, sim_machine)
     config = config.model_copy(
         update={"data_folder": str((data or Path(config.data_folder)).resolve())}
     )

@@ -12,6 +12,7 @@ from hsm.cli import (
     budget,
     calibrate,
     certificate,
+    commission,
     compare,
     machine,
     readings,
@@ -68,6 +69,7 @@ for command in (
     certificate.verify,
     machine.init,
     machine.check,
+    commission.commission,
     machine.simulate,
     machine.serve,
 ):

@@ -1,5 +1,6 @@
 """Options that several commands share, and their reading."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +13,13 @@ if TYPE_CHECKING:
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
 Sim = Annotated[bool, typer.Option("--sim", help="Use the built-in simulated machine.")]
+SimMachine = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ideal|typical|N",
+        help="Which machine to simulate; a number seeds a random one. Default: typical.",
+    ),
+]
 MachineFile = Annotated[
     Path | None, typer.Option("--machine", help="Use the machine in this file.")
 ]
@@ -32,6 +40,9 @@ Columns = Annotated[
         help="Which column is what, as ROLE:UNIT or ROLE=COLUMN:UNIT, with commas between."
     ),
 ]
+Scale = Annotated[str, typer.Option(help="Such as HRC, HR30N, 'HV 30', 'HBW 2.5/187.5', HM.")]
+Nominal = Annotated[float, typer.Option(help="The block's nominal hardness; HM in MPa.")]
+Force = Annotated[float | None, typer.Option(help="The test force of HM, in N.")]
 BlockId = Annotated[str, typer.Option(help="The block's identity, which keeps its earlier sites.")]
 IndenterId = Annotated[str, typer.Option(help="The indenter's identity.")]
 Operator = Annotated[str, typer.Option(help="Who runs the machine.")]
@@ -43,15 +54,34 @@ UsedSites = Annotated[
 
 
 def machine_config(
-    sim: bool, machine: Path | None, faults: list[str] | None = None
+    sim: bool, machine: Path | None, faults: list[str] | None = None, sim_machine: str | None = None
 ) -> "MachineConfig":
     from hsm.config.files import read_machine_file, simulated_config
 
     if sim == (machine is not None):
         raise InputError("choose the machine with either --sim or --machine FILE")
-    if machine and faults:
-        raise InputError("--fault goes with --sim, or with `hsm simulate`")
-    return read_machine_file(machine) if machine else simulated_config(faults=faults or ())
+    for option, value in (("--fault", faults), ("--sim-machine", sim_machine)):
+        if machine and value:
+            raise InputError(f"{option} goes with --sim, or with `hsm simulate`")
+    if machine:
+        return read_machine_file(machine)
+    return simulated_config(faults=faults or (), machine=simulated_machine(sim_machine))
+
+
+def simulated_machine(typed: str | None) -> str:
+    from hsm.config.machine import SIMULATED_MACHINES
+
+    if not re.fullmatch(SIMULATED_MACHINES, name := (typed or "typical").strip().lower()):
+        raise InputError(f"--sim-machine takes ideal, typical or a whole number, not {typed!r}")
+    return name
+
+
+def with_force(scale: str, force_n: float | None) -> str:
+    if force_n is None:
+        return scale
+    if scale.strip().upper() != "HM" or not 0 < force_n < 1e6:
+        raise InputError("--force takes a positive force in N, and goes with --scale HM")
+    return f"HM {force_n:f}"
 
 
 def numbers(text: str | None, option: str) -> tuple[float, ...] | None:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from hsm.procedures.finding import Finding
+
 _LEFT = {
     "File",
     "Use",
@@ -35,6 +37,12 @@ def harmless(text: str) -> str:
 
 def say(text: str, style: str | None = None, *, stderr: bool = False) -> None:
     console(stderr=stderr).print(harmless(text), style=style, soft_wrap=True)
+
+
+def print_finding(found: "Finding", *, stderr: bool) -> None:
+    line = f"{'ok    ' if found.ok else 'FAILED'} {found.subject:12} {found.text}"
+    advice = f"\n{'':19} Try: {found.advice}" if found.advice else ""
+    say(line + advice, None if found.ok else "red", stderr=stderr)
 
 
 def print_json(document: dict[str, Any]) -> None:

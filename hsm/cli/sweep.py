@@ -41,6 +41,7 @@ def sweep(
     fault: options.Faults = None,
     out: options.Out = None,
     as_json: options.JsonFlag = False,
+    sim_machine: options.SimMachine = None,
 ) -> None:
     """Sweep the cycle's timings over a block, and fit sensitivity coefficients.
 
@@ -50,7 +51,7 @@ def sweep(
     from hsm.inputs.toml import read_toml, validate
     from hsm.procedures.sweep import SweepBlock, SweepPlan, plan_sweep, preview
 
-    config = options.machine_config(sim, machine, fault)
+    config = options.machine_config(sim, machine, fault, sim_machine)
     typed = {"v_fa": v_fa, "t_aa": t_aa, "t_p": t_p, "t_td": t_td, "t_rd": t_rd}
     levels = {
         name: options.numbers(text, f"--{name.replace('_', '-')}") for name, text in typed.items()

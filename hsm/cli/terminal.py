@@ -47,6 +47,9 @@ class TerminalDesk(Desk):
             case "step":
                 self._progress.update(self._task, completed=data["done"], total=data["total"])
                 self._status = {"left": f"{timedelta(seconds=round(data['remaining_s']))} left"}
+            case "task":
+                self._progress.update(self._task, completed=data["done"], total=data["total"])
+                self._status = {"phase": data["text"]}
             case "phase":
                 self._status["phase"] = data["phase"]
             case "samples":

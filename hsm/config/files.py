@@ -1,5 +1,6 @@
 """Read and write machine files, and make the simulated machine's."""
 
+import os
 import re
 import tomllib
 from importlib.resources import files
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hsm.config.machine import MachineConfig
+from hsm.inputs.text import decode, read_bytes
 from hsm.inputs.toml import read_toml
 from hsm.uncertainty.inputs import CoefficientFile
 
@@ -25,6 +27,31 @@ def read_machine_file(path: Path) -> MachineConfig:
     return config.model_copy(
         update={"sensitivity": sets, "coefficient_files": (), "data_folder": folder}
     )
+
+
+def amended_machine_file(
+    config: MachineConfig, source: Path | None, target: Path, changes: dict[str, dict[str, Any]]
+) -> str:
+    """Return the text of a machine file with some keys changed, to be saved as `target`.
+
+    It keeps the comments of the file that the configuration came from, if there is one.
+    """
+    import tomlkit
+
+    if source:
+        document = tomlkit.parse(decode(read_bytes(source, limit_mb=1), source, "cp1252"))
+    else:
+        document = tomlkit.document()
+        document.update(config.model_dump(mode="json", exclude_none=True))
+    if source and source.parent.resolve() != target.parent.resolve():
+        document["data_folder"] = config.data_folder
+        names = document.unwrap().get("coefficient_files", [])
+        document["coefficient_files"] = [os.fspath((source.parent / n).resolve()) for n in names]
+    for name, keys in changes.items():
+        table = document.setdefault(name, tomlkit.table())
+        for key, value in keys.items():
+            table[key] = value
+    return tomlkit.dumps(document)
 
 
 def simulated_tables(addresses: dict[str, str] | None = None) -> dict[str, Any]:
@@ -59,4 +86,5 @@ def simulated_tables(addresses: dict[str, str] | None = None) -> dict[str, Any]:
 
 def simulated_config(**simulation: Any) -> MachineConfig:
     """Return the built-in simulated machine, with keys of its table `simulation`."""
-    return MachineConfig.model_validate(simulated_tables() | {"simulation": simulation})
+    keys = {"machine": "typical"} | simulation
+    return MachineConfig.model_validate(simulated_tables() | {"simulation": keys})

@@ -4,9 +4,9 @@ from datetime import date
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from hsm.analysis.inputs import Noise, Tolerances
+from hsm.analysis.inputs import Noise, Tolerances, Wander
 from hsm.errors import InputError
 from hsm.model import Array, Model, Text
 from hsm.standards.cycle import condition_limit
@@ -14,6 +14,9 @@ from hsm.standards.scales import STANDARD_GRAVITY, Scale
 from hsm.uncertainty.inputs import CoefficientSet, MachineUncertainty
 
 PLACEHOLDER = "FILL-IN"
+SIMULATED_MACHINES = r"^(ideal|typical|[0-9]{1,18})$"
+# The delay of a bridge amplifier's 10 Hz filter, which no link shows.
+_UNMEASURED_SKEW_S = 0.02
 
 
 def _filled_in(address: str) -> str:
@@ -143,12 +146,20 @@ class Weights(Calibrated):
 class Mechanics(Model):
     link_stiffness_n_um: float = Field(gt=0)
     free_travel_um: float = Field(ge=40)
+    free_travel_measured: bool = False
     contact_um: float = Field(gt=0)
     contact_window_um: float = Field(60.0, gt=0)
     approach_um_s: float = Field(200.0, gt=0)
     compliance_um_n: float = Field(ge=0)
     u_skew_s: float = Field(0.001, ge=0)
+    skew_measured: bool = False
+    command_lag_s: float = Field(0.0, ge=0, le=1)
+    backlash_um: float = Field(0.0, ge=0)
     area_function: tuple[float, ...] = ()
+
+    @property
+    def skew_uncertainty_s(self) -> float:
+        return self.u_skew_s if self.skew_measured else max(self.u_skew_s, _UNMEASURED_SKEW_S)
 
     @model_validator(mode="after")
     def _approach_is_safe(self) -> Self:
@@ -174,7 +185,8 @@ class Simulation(Model):
     """Present only on a simulated machine. The rest describes its truth, when it is in memory."""
 
     bench_port: Port | None = None  # of `hsm simulate`, on the interferometer's host
-    link_stiffness_n_um: float = Field(8.0, gt=0)
+    machine: Annotated[str, BeforeValidator(str)] = Field("ideal", pattern=SIMULATED_MACHINES)
+    link_stiffness_n_um: float = Field(8.0, gt=0)  # the ideal machine's; the others' go with it
     hardness_error: float = 0.0
     faults: tuple[str, ...] = ()
 
@@ -191,11 +203,16 @@ class MachineConfig(Model):
     weights: Weights
     mechanics: Mechanics
     noise: Noise = Noise()
+    wander: Wander = Wander()
     tolerances: Tolerances = Tolerances()
     uncertainty: MachineUncertainty = MachineUncertainty()
     sensitivity: tuple[CoefficientSet, ...] = ()
     laboratory: Laboratory = Laboratory()
     simulation: Simulation | None = None
+
+    def force_latency_s(self, *, polled: bool) -> float:
+        """A polled sample is timed by its query, and only a measured skew is taken off that."""
+        return self.force.latency_s if not polled or self.mechanics.skew_measured else 0.0
 
     def calibrations(self) -> dict[str, Calibrated]:
         return {

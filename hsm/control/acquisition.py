@@ -27,6 +27,7 @@ class Signal:
         self._values = np.empty(1 << 15)
         self._offset_s = math.inf
         self.count = 0
+        self._fewest = math.inf  # samples in a batch
         self.zero = 0.0  # taken off every value that is read
 
     def add(self, raw: Array, arrived_s: float, instrument_time: list[int]) -> None:
@@ -34,6 +35,7 @@ class Signal:
         if self.count > len(self._values):
             self._values = np.resize(self._values, 2 * self.count)
         self._values[start : self.count] = self._calibrate(raw)
+        self._fewest = min(self._fewest, len(raw))
         self._batches.append(raw)
         self._counts.append(self.count)
         self._arrived_s.append(arrived_s)
@@ -48,7 +50,14 @@ class Signal:
             return -math.inf
         if self._interval_s:
             return self._offset_s + (self.count - 1) * self._interval_s
-        return self._arrived_s[-1]
+        return self._arrived_s[-1] - self._latency_s
+
+    @property
+    def next_batch_s(self) -> float:
+        """The earliest time at which a batch like the smallest so far can arrive."""
+        if not (self.count and self._interval_s):
+            return -math.inf
+        return self.latest_s + self._latency_s + self._fewest * self._interval_s
 
     def since(self, start_s: float) -> tuple[Array, Array]:
         """Return the times and values from an instant on, and at least the last sample."""
@@ -56,7 +65,7 @@ class Signal:
         if self._interval_s:
             times = self._offset_s + self._interval_s * np.arange(first, self.count)
         else:
-            times = np.array(self._arrived_s[first:])
+            times = np.array(self._arrived_s[first:]) - self._latency_s
         return times, self._values[first : self.count] - self.zero
 
     def mean(self, span_s: float, ago_s: float = 0.0) -> float:
@@ -78,5 +87,5 @@ class Signal:
         if self._interval_s:
             index = round((time_s - self._offset_s) / self._interval_s)
         else:
-            index = bisect_left(self._arrived_s, time_s)
+            index = bisect_left(self._arrived_s, time_s + self._latency_s)
         return max(min(index, self.count - 1), 0)

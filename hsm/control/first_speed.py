@@ -9,6 +9,7 @@ from hsm.control.planning import Leg, changeover
 from hsm.standards.cycle import Cycle
 
 _TRIM_UNTIL_S = 0.06
+_MUCH_FASTER = 1.7
 
 
 @dataclass(frozen=True)
@@ -27,23 +28,34 @@ def set_course(
     support_um: float,
     speed_um_s: float,
     started_s: float | None,
+    command_s: float = 0.0,
 ) -> Course:
-    """Plan from where the support is, on the curve's axis. `started_s` is when t_aa began."""
+    """Plan from where the support is, on the curve's axis. `started_s` is when t_aa began.
+
+    `command_s` is how long a command takes, and so how unsure the instant is at which it acts.
+    """
     assert cycle.t_aa_s
     change = changeover(curve, cycle, loader)
     leg = Leg(change.position_um - support_um, speed_um_s, change.speed_um_s, loader)
-    allowed_s = cycle.t_aa_s - change.remaining_s
-    if started_s is None:
-        speed = leg.speed_for(allowed_s, curve.support_um(curve.start_n) - support_um)
-    else:
-        speed = leg.speed_for(allowed_s - (now_s - started_s))
-    ramp_s = leg.exit_ramp_s(speed)
-    hand_over_s = now_s + leg.duration_s(speed) - ramp_s
-    settled = hand_over_s - now_s < _TRIM_UNTIL_S + (0 if change.speed_um_s else cycle.t_aa_s / 10)
-    if change.speed_um_s and speed > change.speed_um_s:
+    lead_um = curve.support_um(curve.start_n) - support_um
+
+    def cruise_um_s(lost_s: float) -> float:
+        allowed_s = (cycle.t_aa_s or 0) - change.remaining_s - lost_s
+        if started_s is None:
+            return leg.speed_for(allowed_s, lead_um)
+        return leg.speed_for(allowed_s - (now_s - started_s))
+
+    speed, second = cruise_um_s(0.0), change.speed_um_s
+    target_um, late_s = curve.support_um(curve.total_n) + leg.ramp_um(speed, 0), 0.0
+    if second and speed > _MUCH_FASTER * second:
         # A millisecond at the first speed can cost many at the second. So the loader is sent to
         # stop just past the change-over and brakes by itself; the second speed is given while it
         # does, at no particular instant.
-        target_um = change.position_um + leg.ramp_um(change.speed_um_s, 0)
-        return Course(Move(target_um, speed), hand_over_s + min(ramp_s / 3, 0.015), settled)
-    return Course(Move(change.position_um + leg.ramp_um(speed, 0), speed), hand_over_s, settled)
+        target_um = change.position_um + leg.ramp_um(second, 0)
+        late_s = min(leg.exit_ramp_s(speed) / 3, 0.015) + command_s / 3
+        beyond_s, stopping_s = late_s - leg.exit_ramp_s(speed), second / loader.acceleration_um_s2
+        if beyond_s > 0:
+            speed = cruise_um_s(beyond_s * min(beyond_s / stopping_s, 1))
+    hand_over_s = now_s + leg.duration_s(speed) - leg.exit_ramp_s(speed)
+    last_trim_s = _TRIM_UNTIL_S + command_s + (0 if second else cycle.t_aa_s / 10)
+    return Course(Move(target_um, speed), hand_over_s + late_s, hand_over_s - now_s < last_trim_s)

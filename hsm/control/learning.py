@@ -1,67 +1,117 @@
-"""Correct the loading curve from what the instruments show, during and after a loading."""
+"""Correct the loading curve from what the instruments show, during and after a loading.
 
-from dataclasses import dataclass, replace
+The support's position is reckoned from the commands. So the curve takes in all that repeats
+between a command and the force, whatever its cause.
+"""
+
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hsm.analysis.inputs import Trace
 from hsm.analysis.loading import mean_velocity_um_s, passing
-from hsm.analysis.signals import between, line, median
+from hsm.analysis.signals import between, edge, line, median, noise_of
+from hsm.control.link import fit_link
 from hsm.control.loading_curve import LoadingCurve
 from hsm.model import Array
 
 _FEWEST_POINTS = 4
+_RECENT = 8
 
 
 @dataclass(frozen=True)
 class Observed:
-    """Force and the indenter's position at each reading of the support's position."""
+    """Force and the positions of the indenter and the support, at the same instants."""
 
     force_n: Array
     indenter_um: Array
     support_um: Array
+    time_s: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def stretch_um(self) -> Array:
+        return self.support_um - self.indenter_um
 
     def within(self, low_n: float, high_n: float) -> "Observed":
         used = (self.force_n > low_n) & (self.force_n < high_n)
         return Observed(self.force_n[used], self.indenter_um[used], self.support_um[used])
 
+    def first_rise(self, to_n: float) -> "Observed":
+        rows = slice(int((self.force_n >= to_n).argmax()) or None)
+        return Observed(self.force_n[rows], self.indenter_um[rows], self.support_um[rows])
 
-def revised(curve: LoadingCurve, **changes: float | None) -> LoadingCurve:
+    def support_at_um(self, time_s: float, force_n: float) -> float:
+        """Return the support's position at an instant, or without times at its force."""
+        if len(self.time_s):
+            return float(np.interp(time_s, self.time_s, self.support_um))
+        return float(np.interp(force_n, np.maximum.accumulate(self.force_n), self.support_um))
+
+
+def revised(curve: LoadingCurve, **changes: float | tuple[float, ...] | None) -> LoadingCurve:
     return replace(curve, learned=curve.learned.model_copy(update=changes))
 
 
+def shifted(curve: LoadingCurve, stretch_um: float) -> LoadingCurve:
+    """Return the curve of a link that takes up every force that much later."""
+    return revised(curve, extra_stretch_um=curve.learned.extra_stretch_um + stretch_um)
+
+
 def after_preload(curve: LoadingCurve, seen: Observed) -> LoadingCurve:
-    """Take the link's stiffness from the application of the preliminary force."""
-    seen = seen.within(0.4 * curve.preliminary_n, 0.95 * curve.preliminary_n)
-    stretch_um = seen.support_um - seen.indenter_um
-    if curve.learned.cycles or len(stretch_um) < _FEWEST_POINTS or stretch_um.min() <= 0:
+    """Take a first guess at the link from the application of the preliminary force."""
+    first_n, learned = curve.preliminary_n, curve.learned
+    seen = seen.within(0.05 * first_n, 0.95 * first_n)
+    if learned.measured or len(seen.force_n) < _FEWEST_POINTS:
         return curve
-    return revised(curve, stiffness_n_um=median(seen.force_n / stretch_um))
-
-
-def while_loading(curve: LoadingCurve, seen: Observed, origin_um: float) -> LoadingCurve:
-    """Follow the travel so far: scale the prior in a block's first cycle, and trim it later."""
-    if curve.learned.cycles:
-        return _with_extra_travel(curve, seen.within(0.4 * curve.total_n, curve.total_n), origin_um)
-    seen = _on_ramp(curve, seen)
-    if len(seen.force_n) < _FEWEST_POINTS:
+    if not (link := fit_link(seen.force_n, seen.stretch_um)):
         return curve
-    ratios = [
-        (position - origin_um) / curve.prior_travel_um(force)
-        for force, position in zip(seen.force_n[-3:], seen.indenter_um[-3:], strict=True)
-    ]
-    ratio = min(max(median(np.array(ratios)), 0.1), 10)
+    preloaded_um, loaded_um = link.stretch_um(np.array([first_n, curve.total_n])).tolist()
+    stiffness = (curve.total_n - first_n) / (loaded_um - preloaded_um)
     return revised(
-        _with_link(curve, seen), halfway_ratio=ratio, early_ratio=ratio, final_ratio=ratio
+        curve,
+        stiffness_n_um=stiffness,
+        preloaded_um=preloaded_um,
+        extra_stretch_um=preloaded_um - first_n / stiffness,
     )
 
 
-def _with_extra_travel(curve: LoadingCurve, seen: Observed, origin_um: float) -> LoadingCurve:
+def while_loading(curve: LoadingCurve, seen: Observed, origin_um: float) -> LoadingCurve:
+    """Follow the loading so far: extrapolate it in a block's first cycle, and trim it later."""
+    added_n = curve.total_n - curve.preliminary_n
+    seen = seen.within(curve.preliminary_n + 0.03 * added_n, 0.98 * curve.total_n)
     if len(seen.force_n) < _FEWEST_POINTS:
         return curve
-    force_n, indenter_um = seen.force_n[-20:], seen.indenter_um[-20:]
-    surplus_um = indenter_um - origin_um - [curve.travel_um(force) for force in force_n]
-    extra = surplus_um.sum() / (force_n - curve.preliminary_n).sum()
+    if curve.learned.measured:
+        curve = _with_extra_travel(curve, seen, origin_um)
+    else:
+        curve = _with_scaled_prior(curve, seen, origin_um)
+        wide = np.ptp(seen.force_n) > 0.1 * added_n
+        if wide and (link := fit_link(seen.force_n, seen.stretch_um, curve.preliminary_n)):
+            stretches_um = tuple(link.stretch_um(curve.knots_n).tolist())
+            curve = revised(curve, stretches_um=stretches_um, extra_stretch_um=0.0)
+    recent = zip(seen.force_n[-_RECENT:], seen.stretch_um[-_RECENT:], strict=True)
+    return shifted(curve, float(np.mean([um - curve.stretch_um(force) for force, um in recent])))
+
+
+def _with_scaled_prior(curve: LoadingCurve, seen: Observed, origin_um: float) -> LoadingCurve:
+    rows = np.unique(np.linspace(len(seen.force_n) // 2, len(seen.force_n) - 1, 30).astype(int))
+    prior_um = np.array([curve.prior_travel_um(force) for force in seen.force_n[rows]])
+    travel_um, slope = line(prior_um, seen.indenter_um[rows] - origin_um, prior_um[-1])
+    if np.ptp(seen.force_n[rows]) < 0.05 * curve.total_n:
+        slope = travel_um / prior_um[-1]
+    fifth_um = curve.prior_travel_um(0.8 * curve.total_n)
+    early = (travel_um + slope * (fifth_um - prior_um[-1])) / fifth_um
+    early, final = (min(max(float(ratio), 0.1), 10) for ratio in (early, slope))
+    return revised(curve, halfway_ratio=early, early_ratio=early, final_ratio=final)
+
+
+def _with_extra_travel(curve: LoadingCurve, seen: Observed, origin_um: float) -> LoadingCurve:
+    added_n = seen.force_n - curve.preliminary_n
+    if added_n[-1] < 0.2 * (curve.total_n - curve.preliminary_n):
+        return curve
+    rows = np.flatnonzero(added_n > 0.6 * added_n[-1])
+    rows = rows[:: len(rows) // 40 + 1]
+    expected_um = [curve.travel_um(force) for force in seen.force_n[rows]]
+    extra = (seen.indenter_um[rows] - origin_um - expected_um).sum() / added_n[rows].sum()
     return revised(curve, extra_um_n=curve.learned.extra_um_n + float(extra))
 
 
@@ -69,53 +119,77 @@ def after_loading(
     curve: LoadingCurve, seen: Observed, trace: Trace, origin_um: float, total: tuple[float, float]
 ) -> LoadingCurve:
     """Learn from a whole loading. `total` is the measured force and when 99 % of it came."""
-    plateau_n, reached_s = total
-    # On the load cell's scale the thresholds are shares of its own plateau.
-    seen = replace(seen, force_n=seen.force_n * curve.total_n / plateau_n)
-    found = _with_link(curve, _on_ramp(curve, seen))
-    fifth_s = passing(trace.time_s, trace.force_n, 0.8 * plateau_n, 0.01 * plateau_n)
-    velocity = fifth_s and mean_velocity_um_s(trace, fifth_s, reached_s)
-    halfway_s = passing(trace.time_s, trace.force_n, 0.5 * plateau_n, 0.01 * plateau_n)
-    if not fifth_s or not halfway_s or not velocity or velocity < 0:
-        return revised(found, extra_um_n=0.0)
-    near = between(trace.time_s, halfway_s - 0.015, halfway_s + 0.015)
-    halfway_um = line(trace.time_s[near], trace.depth_um[near], halfway_s)[0] - origin_um
-    near = between(trace.time_s, fifth_s, (3 * fifth_s + reached_s) / 4 + 0.015)
-    early_um = line(trace.time_s[near], trace.depth_um[near], fifth_s)[0] - origin_um
-    prior_early_um = curve.prior_travel_um(0.8 * curve.total_n)
-    prior_final_um = curve.prior_travel_um(0.99 * curve.total_n) - prior_early_um
-    # The first two cycles seat the block and run deeper, so they are replaced, not averaged.
-    weight = 1.0 if curve.learned.cycles < 3 else 0.4
-    measured = {
-        "stiffness_n_um": found.learned.stiffness_n_um,
-        "free_travel_um": found.learned.free_travel_um,
-        "halfway_ratio": halfway_um / curve.prior_travel_um(0.5 * curve.total_n),
-        "early_ratio": early_um / prior_early_um,
-        "final_ratio": velocity * (reached_s - fifth_s) / prior_final_um,
-    }
-    blended = {
-        name: weight * value + (1 - weight) * getattr(curve.learned, name)
-        for name, value in measured.items()
-    }
-    return revised(curve, cycles=curve.learned.cycles + 1, extra_um_n=0.0, **blended)
-
-
-def _on_ramp(curve: LoadingCurve, seen: Observed) -> Observed:
-    added_n = curve.total_n - curve.preliminary_n
-    return seen.within(curve.preliminary_n + 0.04 * added_n, 0.98 * curve.total_n)
-
-
-def _with_link(curve: LoadingCurve, seen: Observed) -> LoadingCurve:
-    force_n, stretch_um = seen.force_n, seen.support_um - seen.indenter_um
-    if len(force_n) < _FEWEST_POINTS:
+    curve = revised(curve, extra_um_n=0.0, extra_stretch_um=0.0)
+    if not (found := _tables(curve, seen, trace, origin_um, total)):
         return curve
-    give = 1 / curve.learned.stiffness_n_um
-    if np.ptp(force_n) > 0.25 * curve.total_n:
-        # Medians, because a position read while the host was held up has the wrong time.
-        half = len(force_n) // 2
-        rises = force_n[-half:] - force_n[:half]
-        slopes = (stretch_um[-half:] - stretch_um[:half])[rises > 0] / rises[rises > 0]
-        give = median(slopes) if len(slopes) and median(slopes) > 0 else give
+    learned, (travels_um, stretches_um, pick_up_um_s) = curve.learned, found
+    # The first two cycles seat the block and run deeper, so they are replaced, not averaged.
+    if learned.measured and learned.cycles >= 2:
+        weight = max(1 / learned.cycles, 0.3)
+        travels_um = weight * travels_um + (1 - weight) * np.array(learned.travels_um)
+        stretches_um = weight * stretches_um + (1 - weight) * np.array(learned.stretches_um)
     return revised(
-        curve, stiffness_n_um=1 / give, free_travel_um=median(stretch_um - give * force_n)
+        curve,
+        cycles=learned.cycles + 1,
+        pick_up_um_s=pick_up_um_s,
+        travels_um=tuple(travels_um.tolist()),
+        stretches_um=tuple(stretches_um.tolist()),
+        stiffness_n_um=float(np.ptp(curve.knots_n) / np.ptp(stretches_um)),
+        free_travel_um=float(stretches_um[0] - (learned.preloaded_um or stretches_um[0])),
+    )
+
+
+def _tables(
+    curve: LoadingCurve, seen: Observed, trace: Trace, origin_um: float, total: tuple[float, float]
+) -> tuple[Array, Array, float] | None:
+    """Return the indenter's travel and the link's stretch at the knots, and the starting speed."""
+    plateau_n, reached_s = total
+    rise = between(trace.time_s, -np.inf, reached_s + 0.05)
+    time_s, force_n = trace.time_s[rise], trace.force_n[rise]
+    fifth_s = passing(time_s, force_n, 0.8 * plateau_n, 0.01 * plateau_n)
+    velocity = fifth_s and mean_velocity_um_s(trace, fifth_s, reached_s)
+    if not fifth_s or not velocity or velocity < 0:
+        return None
+    # On the load cell's scale the thresholds are shares of its own plateau.
+    knots_n = curve.knots_n * plateau_n / curve.total_n
+    ramp = seen.first_rise(0.9 * plateau_n).within(knots_n[0], np.inf)
+    if len(ramp.force_n) < _FEWEST_POINTS:
+        return None
+    rising_n = np.maximum.accumulate(ramp.force_n)
+    indenter_um, support_um = (
+        np.interp(knots_n, rising_n, values) for values in (ramp.indenter_um, ramp.support_um)
+    )
+    speed_um_s = curve.learned.pick_up_um_s
+    if started_s := _started_s(curve, time_s, force_n):
+        indenter_um[0] = np.interp(started_s, trace.time_s, trace.depth_um)
+        support_um[0] = seen.support_at_um(started_s, knots_n[0])
+        speed_um_s = float(seen.support_at_um(started_s + 0.01, knots_n[0]) - support_um[0]) / 0.01
+    # The last fifth is taken as the analysis takes it, so that its V_fa is what gets corrected.
+    support_um[-2] = seen.support_at_um(fifth_s, knots_n[-2])
+    support_um[-1] = seen.support_at_um(reached_s, knots_n[-1])
+    near = between(trace.time_s, fifth_s - 0.015, fifth_s + 0.015)
+    if near.stop - near.start > 1:
+        indenter_um[-2] = line(trace.time_s[near], trace.depth_um[near], fifth_s)[0]
+    indenter_um[-1] = indenter_um[-2] + velocity * (reached_s - fifth_s)
+    stretches_um = support_um - indenter_um
+    if stretches_um[-1] <= stretches_um[-2]:
+        return None
+    return indenter_um - origin_um, stretches_um, speed_um_s
+
+
+def _started_s(curve: LoadingCurve, time_s: Array, force_n: Array) -> float | None:
+    if not curve.preliminary_n:
+        return passing(time_s, force_n, curve.start_n, curve.start_n / 2)
+    before_n = force_n[between(time_s, -np.inf, time_s[0] + 0.1)]
+    return edge(time_s, force_n, median(before_n), 1.01, rising=True, noise_n=noise_of(before_n))
+
+
+def after_unloading(curve: LoadingCurve, release_um: float, skew_s: float | None) -> LoadingCurve:
+    """Note the link's stretch as the force fell through 99 %, and the skew that was left."""
+    learned = curve.learned
+    weight = max(1 / (len(learned.releases_um) + 1), 0.3)
+    return revised(
+        curve,
+        releases_um=(*learned.releases_um[-4:], release_um),
+        skew_s=learned.skew_s + weight * (skew_s or 0.0),
     )

@@ -1,17 +1,24 @@
 """The planner's model of how far the support must go to reach a force."""
 
 import math
+from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
 
 from hsm.config.machine import Mechanics
 from hsm.errors import InputError
-from hsm.model import Model
+from hsm.model import Array, Model
 from hsm.standards.formulas import brinell, martens_mpa, vickers
 from hsm.standards.scales import RockwellScale, Scale
 
 _STEEL_MODULUS_N_UM2 = 0.2  # reduced, against diamond
 _BALL_MEYER_INDEX = 2.25
 _SOFTEST_N_UM2, _HARDEST_N_UM2 = 1e-4, 0.03
+# Shares of the way from the start of t_aa to 80 % F: close at first, where a link picks up softly.
+_KNOTS = (0, 0.004, 0.012, 0.03, 0.06, 0.1, *np.linspace(0.15, 1, 18).tolist())
 
 
 @dataclass(frozen=True)
@@ -94,6 +101,22 @@ class Learned(Model):
     contact_um: float | None = None
     # What the running cycle gives beyond that, because of its site or a block that is settling.
     extra_um_n: float = 0.0
+    extra_stretch_um: float = 0.0
+    # At the curve's knots. Where they are known they replace the ratios, and the straight link.
+    travels_um: tuple[float, ...] = ()
+    stretches_um: tuple[float, ...] = ()
+    # The link's stretch as the preliminary weights come free, and lately at 99 % F falling.
+    preloaded_um: float | None = None
+    releases_um: tuple[float, ...] = ()
+    pick_up_um_s: float = 0.0  # the support's speed as t_aa last began
+    lag_s: float = 0.0  # from a command to the support's motion
+    backlash_um: float = 0.0
+    skew_s: float = 0.0  # of the force, beyond its stated latency
+
+    @property
+    def measured(self) -> bool:
+        """Whether a whole loading of this block is known."""
+        return bool(self.travels_um)
 
 
 @dataclass(frozen=True)
@@ -111,6 +134,8 @@ class LoadingCurve:
         learned = Learned(
             stiffness_n_um=mechanics.link_stiffness_n_um,
             free_travel_um=mechanics.free_travel_um if forces_n[0] else 0.0,
+            lag_s=mechanics.command_lag_s,
+            backlash_um=mechanics.backlash_um,
         )
         return cls(prior, *forces_n, mechanics.compliance_um_n, learned)
 
@@ -119,6 +144,17 @@ class LoadingCurve:
         """The force at which t_aa starts."""
         return 1.01 * self.preliminary_n or 0.01 * self.total_n
 
+    @property
+    def knots_n(self) -> Array:
+        """The forces at which the curve is measured. The last two bound the last fifth."""
+        return np.array(_knots_n(self.start_n, self.total_n))
+
+    def _from_table(self, values: Sequence[float], force_n: float) -> float:
+        knots_n = _knots_n(self.start_n, self.total_n)
+        i = min(max(bisect(knots_n, force_n), 1), len(knots_n) - 1)
+        share = (force_n - knots_n[i - 1]) / (knots_n[i] - knots_n[i - 1])
+        return values[i - 1] + share * (values[i] - values[i - 1])
+
     def prior_travel_um(self, force_n: float) -> float:
         """Return the indenter's travel from the preliminary force, as first guessed."""
         first_n = self.preliminary_n
@@ -126,22 +162,44 @@ class LoadingCurve:
         return sunk + self.compliance_um_n * (force_n - first_n)
 
     def travel_um(self, force_n: float) -> float:
+        learned = self.learned
+        extra = learned.extra_um_n * max(force_n - self.preliminary_n, 0)
+        if learned.travels_um and force_n >= self.start_n:
+            return self._from_table(learned.travels_um, force_n) + extra
         early = self.prior_travel_um(min(force_n, 0.8 * self.total_n))
         final = self.prior_travel_um(force_n) - early
-        learned = self.learned
         back = min(max(0.8 - force_n / self.total_n, 0), 0.4) / 0.3
         ratio = learned.early_ratio + back * (learned.halfway_ratio - learned.early_ratio)
-        extra = learned.extra_um_n * max(force_n - self.preliminary_n, 0)
         return ratio * early + learned.final_ratio * final + extra
 
     def stretch_um(self, force_n: float) -> float:
         """Return the support's lead over the indenter while the additional force rises."""
-        return force_n / self.learned.stiffness_n_um + self.learned.free_travel_um
+        learned = self.learned
+        if learned.stretches_um:
+            return self._from_table(learned.stretches_um, force_n) + learned.extra_stretch_um
+        return force_n / learned.stiffness_n_um + learned.free_travel_um + learned.extra_stretch_um
 
     def support_um(self, force_n: float) -> float:
         """Return the support's position, from the indenter's under the preliminary force."""
         return self.travel_um(force_n) + self.stretch_um(force_n)
 
+    def elastic_um(self) -> float:
+        """Return the total force times the give of the contact and the frame."""
+        return self.prior.elastic_um(self.total_n) + self.compliance_um_n * self.total_n
+
+    def one_percent_um(self) -> float:
+        """Return the support's travel over the last hundredth of the force."""
+        return self.support_um(self.total_n) - self.support_um(0.99 * self.total_n)
+
     def preload_um(self) -> float:
         """Return the support's travel from contact to the preliminary force."""
-        return self.preliminary_n / self.learned.stiffness_n_um - self.travel_um(0)
+        learned = self.learned
+        link_um = self.preliminary_n / learned.stiffness_n_um
+        if learned.preloaded_um:
+            link_um = max(learned.preloaded_um - learned.backlash_um, link_um / 2)
+        return link_um - self.travel_um(0)
+
+
+@cache
+def _knots_n(start_n: float, total_n: float) -> tuple[float, ...]:
+    return (*(start_n + share * (0.8 * total_n - start_n) for share in _KNOTS), 0.99 * total_n)

@@ -49,4 +49,4 @@ class Interlock(Exception):
 
 
 class Vibration(Interlock):
-    """The only fault that passes by itself, so that a run may go on at a fresh site."""
+    """It passes by itself, so that a run may go on at a fresh site."""

@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass
 
 from hsm.config.machine import Loader
+from hsm.control.learning import revised
 from hsm.control.loading_curve import LoadingCurve
 from hsm.errors import InputError
 from hsm.standards.cycle import Cycle, reference_cycle
 
 # What the controller needs to settle and measure within each dwell.
 _SHORTEST_DWELLS_S = {"t_p_s": 1.5, "t_td_s": 1.0, "t_rd_s": 0.5}
+_SETTLING_S = 0.015
 _RESERVE = 1.03  # of time and speed, left for trimming
 
 
@@ -71,6 +73,26 @@ class Changeover:
 
 
 def changeover(curve: LoadingCurve, cycle: Cycle, loader: Loader) -> Changeover:
+    """Change speed early enough for the drive to settle, as far as t_aa leaves time for that."""
+    latest = _latest_changeover(curve, cycle, loader)
+    if not (speed := latest.speed_um_s) or not cycle.t_aa_s:
+        return latest
+    learned, start_um = curve.learned, curve.support_um(curve.start_n)
+    settling_s = 3 * learned.lag_s + speed / loader.acceleration_um_s2 + _SETTLING_S
+    spare_s = cycle.t_aa_s - _t_aa_range_s(curve, latest, loader)[0]
+    fifth_um = curve.support_um(0.8 * curve.total_n)
+    position_um = max(
+        fifth_um - speed * settling_s,
+        latest.position_um - 0.6 * spare_s * speed,
+        start_um + max(0.3 * (fifth_um - start_um), 2 * loader.min_speed_um_s * cycle.t_aa_s),
+    )
+    earlier_um = max(latest.position_um - position_um, 0)
+    return Changeover(
+        latest.position_um - earlier_um, speed, latest.remaining_s + earlier_um / speed
+    )
+
+
+def _latest_changeover(curve: LoadingCurve, cycle: Cycle, loader: Loader) -> Changeover:
     end_um = curve.support_um(0.99 * curve.total_n)
     if cycle.v_fa_um_s is None:
         return Changeover(end_um, None, 0.0)
@@ -78,7 +100,7 @@ def changeover(curve: LoadingCurve, cycle: Cycle, loader: Loader) -> Changeover:
         max(cycle.v_fa_um_s * _gearing(curve), loader.min_speed_um_s), loader.max_speed_um_s
     )
     # A block that has not been measured yet gets more room before the last fifth.
-    position_um = curve.support_um((0.77 if curve.learned.cycles else 0.75) * curve.total_n)
+    position_um = curve.support_um((0.77 if curve.learned.measured else 0.75) * curve.total_n)
     return Changeover(position_um, speed, (end_um - position_um) / speed)
 
 
@@ -90,7 +112,10 @@ def _gearing(curve: LoadingCurve) -> float:
 
 
 def t_aa_range_s(curve: LoadingCurve, cycle: Cycle, loader: Loader) -> tuple[float, float]:
-    change = changeover(curve, cycle, loader)
+    return _t_aa_range_s(curve, _latest_changeover(curve, cycle, loader), loader)
+
+
+def _t_aa_range_s(curve: LoadingCurve, change: Changeover, loader: Loader) -> tuple[float, float]:
     leg = Leg(change.position_um - curve.support_um(curve.start_n), 0, change.speed_um_s, loader)
     shortest, longest = leg.duration_s(leg.fastest_um_s), leg.duration_s(loader.min_speed_um_s)
     return _RESERVE * (shortest + change.remaining_s), (longest + change.remaining_s) / _RESERVE
@@ -104,8 +129,11 @@ def complete(asked: Cycle, curve: LoadingCurve, loader: Loader) -> Cycle:
     if scale.family != "rockwell" and given.keys() - {"t_aa_s", "t_td_s"}:
         raise InputError(f"{scale.name} has one force and one speed: only t_aa and t_td can be set")
     if cycle.t_aa_s is None:
-        shortest_s, _ = t_aa_range_s(curve, cycle, loader)
-        cycle = cycle.model_copy(update={"t_aa_s": float(max(2, math.ceil(1.25 * shortest_s)))})
+        # It must still be met if the link turns out to be half as stiff as stated.
+        soft = revised(curve, stiffness_n_um=curve.learned.stiffness_n_um / 2)
+        stated_s, soft_s = (t_aa_range_s(each, cycle, loader)[0] for each in (curve, soft))
+        safe_s = math.ceil(max(2, 1.25 * stated_s, soft_s + 0.1))
+        cycle = cycle.model_copy(update={"t_aa_s": float(safe_s)})
     return cycle
 
 

@@ -1,12 +1,13 @@
 """What the controller needs of each instrument.
 
 A driver fits a role by shape alone. Every call has a deadline, and every failure is an
-OSError whose text names the instrument and the cause.
+OSError whose text names the instrument and the cause. One that is also a TimeoutError is taken
+to pass: it spoils its indentation, but the run goes on if the instrument answers again.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from hsm.model import Array
 
@@ -16,6 +17,13 @@ class Clock(Protocol):
         """Return monotonic seconds."""
 
     def sleep(self, seconds: float) -> None: ...
+
+
+@runtime_checkable
+class SharedClock(Clock, Protocol):
+    """A clock through which a driver that waits for a reply lets other work be done."""
+
+    meanwhile: Callable[[], None] | None
 
 
 class Instrument(Protocol):

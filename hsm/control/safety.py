@@ -54,7 +54,8 @@ def _retract(instruments: Instruments, config: MachineConfig) -> float:
         if clock.now() > deadline_s:
             raise OSError(f"it stays at {state.position_um:.0f} µm")
         clock.sleep(0.02)
-    return state.position_um
+    clock.sleep(0.1)  # the servo settles
+    return instruments.loader.state().position_um
 
 
 def _confirm(instruments: Instruments, config: MachineConfig, position_um: float) -> Unloading:

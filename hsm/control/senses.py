@@ -7,8 +7,15 @@ import numpy as np
 from hsm.analysis.alignment import align
 from hsm.analysis.inputs import Trace
 from hsm.analysis.loading import first_touch_s
+from hsm.analysis.signals import running_means
 from hsm.control.acquisition import Signal
 from hsm.control.learning import Observed
+from hsm.control.phases import Interlock
+from hsm.control.profile import Profile
+
+_EVERY_S, _MEAN_S = 0.01, 0.02
+_ARRIVAL_S = 3.0
+_LOOK_BACK_S = np.geomspace(0.01, 10, 120)
 
 
 class Senses:
@@ -16,35 +23,69 @@ class Senses:
 
     def __init__(self, force: Signal, depth: Signal) -> None:
         self.force, self.depth = force, depth
+        # The loader's last reply.
         self.support_um = 0.0
         self.support_s = -math.inf
         self.moving = False
-        self._supports: list[tuple[float, float]] = []
+        # The controller keeps these: its commands, and how long after them the support follows.
+        self.profile = Profile(1.0)
+        self.lag_s = 0.0
+        self.command_s = 0.0  # how long the loader's driver takes over a move
 
     def note_support(self, position_um: float, moving: bool, time_s: float) -> None:
         self.support_um, self.moving, self.support_s = position_um, moving, time_s
-        self._supports.append((time_s, position_um))
 
     def tare(self, span_s: float) -> None:
         self.force.zero = self.force.mean(span_s)
         self.depth.zero = self.depth.mean(span_s) - self.support_um
 
-    def trace(self, start_s: float) -> Trace:
-        return align(*self.force.since(start_s), *self.depth.since(start_s))
+    def reckoned_um(self, time_s: float) -> float:
+        """Return where the commands have put the support by an instant."""
+        return self.profile.state(time_s - self.lag_s)[0]
 
-    def observed(self, start_s: float) -> Observed:
-        times_s, positions_um = np.array(self._supports).T
-        covered = (times_s >= start_s) & (times_s <= min(self.force.latest_s, self.depth.latest_s))
-        force_n, indenter_um = (
-            np.interp(times_s[covered], *signal.since(start_s))
-            for signal in (self.force, self.depth)
+    @property
+    def at_rest_s(self) -> float:
+        """When the support reaches its target, with time for the servo to settle."""
+        return self.profile.end_s + 3 * self.lag_s + 0.02
+
+    def arrived(self) -> bool:
+        """Whether the loader has been read back at rest since its move was due to end."""
+        if self.moving and self.support_s > self.at_rest_s + _ARRIVAL_S:
+            raise Interlock(
+                f"the loader does not come to rest, at {self.support_um:.0f} µm: check its servo"
+            )
+        return not self.moving and self.support_s > self.at_rest_s
+
+    def trace(self, start_s: float, skew_s: float = 0.0) -> Trace:
+        force_s, force_n = self.force.since(start_s)
+        return align(force_s - skew_s, force_n, *self.depth.since(start_s))
+
+    def observed(self, start_s: float, skew_s: float = 0.0) -> Observed:
+        trace = self.trace(start_s, skew_s)
+        time_s = trace.time_s
+        if len(time_s) < 2:
+            return Observed(time_s[:0], time_s[:0], time_s[:0])
+        times_s = np.arange(time_s[0] + _MEAN_S / 2, time_s[-1] - _MEAN_S / 2, _EVERY_S)
+        series = (trace.force_n, trace.depth_um, self.profile.positions_um(time_s - self.lag_s))
+        force_n, indenter_um, support_um = (
+            running_means(time_s, values, times_s, _MEAN_S) for values in series
         )
-        return Observed(force_n, indenter_um, positions_um[covered])
+        return Observed(force_n, indenter_um, support_um, times_s)
 
-    def settled_n(self, window_s: float, change_n: float) -> float | None:
-        """Return the force, if it has changed less than this from one window to the next."""
-        latest_n = self.force.mean(window_s)
-        return latest_n if abs(latest_n - self.force.mean(window_s, window_s)) < change_n else None
+    def settled_n(self, window_s: float, change_n: float, ago_s: float = 0.0) -> float | None:
+        """Return the force, if it has changed less than this since the window before."""
+        latest_n, earlier_n = (self.force.mean(window_s, t) for t in (0.0, max(ago_s, window_s)))
+        return latest_n if abs(latest_n - earlier_n) < change_n else None
+
+    def plateau_n(self, travel_um: float, window_s: float, change_n: float) -> float | None:
+        """Return the force, if the support's last travel has left it as it was.
+
+        A force that is steady because the support has stopped is no plateau.
+        """
+        latest_s = self.force.latest_s - self.lag_s
+        earlier_um = self.profile.positions_um(latest_s - _LOOK_BACK_S)
+        far = np.abs(earlier_um - self.profile.state(latest_s)[0]) >= travel_um
+        return self.settled_n(window_s, change_n, _LOOK_BACK_S[far.argmax()]) if far.any() else None
 
     def touched_s(self, start_s: float, plateau_n: float) -> float | None:
         return first_touch_s(*self.force.since(start_s - 0.1), plateau_n)

@@ -1,5 +1,7 @@
 """Keep the weights hanging free through the dwell, and take them off on time."""
 
+from statistics import median
+
 from hsm.config.machine import Loader
 from hsm.control.loading_curve import LoadingCurve
 from hsm.control.phases import Move
@@ -9,6 +11,9 @@ OVERTRAVEL_UM = 15.0
 _FINAL_SLACK_UM = 2.5
 _CLOSE_IN_S, _SETTLE_S = 0.6, 0.2  # before the unloading
 _UNLOAD_S, _MARTENS_UNLOAD_S = 0.8, 5.0
+_QUICKEST_UNLOAD_S = 0.4
+# At this speed a fraction of a µm in the slack is a few ms of t_td.
+BRISK_UM_S = 60.0
 
 
 def slack_change_um(slack_um: float, left_s: float) -> float:
@@ -24,21 +29,43 @@ def slack_change_um(slack_um: float, left_s: float) -> float:
 
 def move(curve: LoadingCurve, loader: Loader, indenter_um: float, clear_um: float) -> Move:
     """Return to the preliminary force, or on a scale without one to a position off the block."""
-    link_um = (curve.total_n - curve.preliminary_n) / curve.learned.stiffness_n_um
-    time_s = _MARTENS_UNLOAD_S if curve.prior.scale.family == "martens" else _UNLOAD_S
-    speed = min((link_um + 1.5 * _elastic_um(curve)) / time_s, loader.max_speed_um_s)
-    if not curve.preliminary_n:
+    first_n = curve.preliminary_n
+    link_um = curve.stretch_um(curve.total_n) - curve.stretch_um(first_n)
+    travel_um = link_um + 1.5 * curve.elastic_um()
+    speed = max(travel_um / _UNLOAD_S, min(BRISK_UM_S, travel_um / _QUICKEST_UNLOAD_S))
+    if curve.prior.scale.family == "martens":
+        speed = travel_um / _MARTENS_UNLOAD_S
+    speed = min(speed, loader.max_speed_um_s)
+    if not first_n:
         return Move(clear_um, speed)
-    # The block springs back into the free travel, so stop low in it.
-    stretch_um = curve.stretch_um(curve.preliminary_n) - 0.8 * curve.learned.free_travel_um
-    return Move(indenter_um + stretch_um, speed)
+    # The block springs back into the free travel and the backlash adds to that, so stop high in it.
+    preloaded_um = curve.learned.preloaded_um or first_n / curve.learned.stiffness_n_um
+    return Move(indenter_um + 0.9 * preloaded_um + 0.1 * curve.stretch_um(first_n), speed)
 
 
 def lead_s(curve: LoadingCurve, loader: Loader, slack_um: float, speed_um_s: float) -> float:
     """Return how long after the command the force falls through 99 %."""
-    one_percent_um = (curve.total_n / curve.learned.stiffness_n_um + _elastic_um(curve)) / 100
-    return time_from_rest_s(slack_um + one_percent_um, speed_um_s, loader.acceleration_um_s2)
+    learned, total_n = curve.learned, curve.total_n
+    beyond_um = curve.stretch_um(total_n) - curve.stretch_um(0.99 * total_n)
+    beyond_um += curve.elastic_um() / 100 + learned.backlash_um
+    if learned.releases_um:
+        beyond_um = curve.stretch_um(total_n) - median(learned.releases_um)
+    travel_s = time_from_rest_s(slack_um + beyond_um, speed_um_s, loader.acceleration_um_s2)
+    return learned.lag_s + travel_s
 
 
-def _elastic_um(curve: LoadingCurve) -> float:
-    return curve.prior.elastic_um(curve.total_n) + curve.compliance_um_n * curve.total_n
+def timing(
+    curve: LoadingCurve, loader: Loader, slack_um: float, speed_um_s: float, left_s: float
+) -> tuple[float, float]:
+    """Return how far to move the support first, and the lead of the unloading if it need not move.
+
+    `left_s` is the time until the force must fall. A slow unloading starts from close by.
+    """
+    taken_up_um = 0.8 * curve.learned.backlash_um
+    from_close_s = left_s - lead_s(curve, loader, _FINAL_SLACK_UM - taken_up_um, speed_um_s)
+    lead = lead_s(curve, loader, slack_um, speed_um_s)
+    if speed_um_s < BRISK_UM_S / 2:
+        closing = from_close_s <= _CLOSE_IN_S
+        return slack_change_um(slack_um + taken_up_um * closing, from_close_s), lead * closing
+    ample = left_s - lead_s(curve, loader, OVERTRAVEL_UM, speed_um_s) > _CLOSE_IN_S
+    return slack_change_um(slack_um, left_s) if ample else 0.0, lead

@@ -11,10 +11,14 @@ from hsm.analysis.vibration import vibration
 from hsm.assembly import Machine
 from hsm.control.acquisition import Signal
 from hsm.control.cycle import RETRACTED_UM
+from hsm.control.probing import probing
 from hsm.control.safety import UNLOADED_N, unload
-from hsm.model import Model
+from hsm.procedures.finding import Finding
+from hsm.procedures.links import judge_links
 from hsm.procedures.session import owning
 from hsm.records.recording import temperature_problem
+
+__all__ = ["Finding", "check_machine"]
 
 _LISTEN_S = 4.0
 _LARGEST_SKEW_PPM = 1000
@@ -29,13 +33,6 @@ _ADVICE = {
     "overload": "raise `range_v`, or lower the bridge amplifier's gain",
     "stream": 'check `stream_port`, or set mode = "polled"',
 }
-
-
-class Finding(Model):
-    subject: str
-    ok: bool
-    text: str
-    advice: str = ""
 
 
 def check_machine(machine: Machine, today: date) -> Iterator[Finding]:
@@ -54,16 +51,29 @@ def check_machine(machine: Machine, today: date) -> Iterator[Finding]:
                     yield probe(machine)
             except OSError as error:
                 yield _failure(role, error)
+                connected.discard(role)
         for channel in ("force", "depth"):
             try:
                 if channel in connected:
                     yield from _listen(machine, channel)
             except OSError as error:
                 yield _failure(channel, error)
+                connected.discard(channel)
+        if connected >= {"loader", "force", "depth"}:
+            yield from _links(machine)
     for text in machine.config.overdue(today):
         yield Finding(
             subject="calibration", ok=False, text=text, advice="recalibrate it, and update `due`"
         )
+
+
+def _links(machine: Machine) -> list[Finding]:
+    try:
+        with probing(machine.instruments, machine.config) as probe:
+            probe.wait(2.0)
+            return judge_links(probe)
+    except OSError as error:
+        return [Finding(subject="links", ok=False, text=str(error), advice=_NETWORK)]
 
 
 def _failure(role: str, error: OSError) -> Finding:

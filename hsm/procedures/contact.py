@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hsm.analysis.depth_error import slow_error_um, with_skew
 from hsm.analysis.indentation import on_file_axis
-from hsm.analysis.inputs import Noise, Trace
+from hsm.analysis.inputs import Method, Noise, Trace
 from hsm.analysis.martens import frame_free_depth_um
 from hsm.analysis.results import ZeroPoint
 from hsm.analysis.threshold_fit import ThresholdFit
@@ -13,7 +14,7 @@ from hsm.analysis.zero_point import ContactModel, estimate_noise, find_contact
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
 from hsm.procedures.replay import load
-from hsm.records.recording import Recording, evaluate
+from hsm.records.recording import Recording, evaluate, method_of
 from hsm.standards.scales import parse_scale
 
 
@@ -35,12 +36,15 @@ def contact_in_file(
     if (test or 1) > len(sources) or (test is None and len(sources) > 1):
         raise InputError(f"{path}: holds {len(sources)} tests; choose one with --test")
     source, known, sphere_up_to_n, used = sources[(test or 1) - 1], None, None, {}
+    pyramid: Method | None = None  # of our own traces under one, whose skew is known
     if isinstance(source, Recording):
         config, scale = source.header.config, parse_scale(source.header.scale)
         tidied, known = tidy(evaluate(source)[0]), config.noise
         sphere_up_to_n = (
             None if scale.indenter == "vickers" else (scale.preliminary_n or scale.force_n or 0) / 4
         )
+        if not sphere_up_to_n and source.header.analysis_revision > 1:
+            pyramid = method_of(source, config)
         compliance = 0.0 if sphere_up_to_n else config.mechanics.compliance_um_n
         trace = replace(tidied.trace, depth_um=frame_free_depth_um(tidied.trace, compliance))
     else:
@@ -50,8 +54,10 @@ def contact_in_file(
         known = validate(
             Noise, dict(known or estimate_noise(trace.depth_um, trace.force_n)) | noise
         )
-    contact = find_contact(trace.depth_um, trace.force_n, known, model, sphere_up_to_n)
-    zero_point = on_file_axis(contact.zero_point, tidied.depth_sign)
+    slow_um = slow_error_um(tidied.trace, pyramid) if pyramid else 0.0
+    contact = find_contact(trace.depth_um, trace.force_n, known, model, sphere_up_to_n, slow_um)
+    found = with_skew(contact, tidied.trace, pyramid.u_skew_s) if pyramid else contact.zero_point
+    zero_point = on_file_axis(found, tidied.depth_sign)
     return FileContact(
         zero_point, contact.fit, trace, tidied.depth_sign, tidied.warnings + contact.warnings, used
     )

@@ -93,9 +93,8 @@ def indent(
     fault = f"{ending.fault} (in the {controller.phase} phase). {state.message}. {kept}"
     if not isinstance(failure, OSError | Interlock | Aborted | KeyboardInterrupt):
         raise RuntimeError(fault) from failure
-    return Indented(
-        recording, result, curve, fault, state.confirmed and isinstance(failure, Vibration)
-    )
+    passing = isinstance(failure, Vibration | TimeoutError)
+    return Indented(recording, result, curve, fault, state.confirmed and passing)
 
 
 def describe(error: BaseException) -> str:

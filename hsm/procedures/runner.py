@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 from hsm import __version__
+from hsm.analysis.inputs import REVISION
 from hsm.control import planning
 from hsm.control.loading_curve import Learned, LoadingCurve
-from hsm.control.safety import UNLOADED_N, sample, unload
+from hsm.control.phases import Interlock
+from hsm.control.safety import unload
 from hsm.errors import InputError, MachineError
+from hsm.procedures import handling
 from hsm.procedures.indent import describe, disk_reserve, indent, require_disk_space
 from hsm.procedures.preparation import first_curve, register_of
 from hsm.procedures.session import Session
@@ -17,7 +19,6 @@ from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
 from hsm.records.recording import Header, temperature_problem
 from hsm.records.run import Part, Step
-from hsm.standards.scales import RockwellScale, parse_scale
 from hsm.standards.sites import Site, free_site
 
 _ATTEMPTS = 3
@@ -45,7 +46,7 @@ class Runner:
             for index, part in enumerate(self._run.parts):
                 try:
                     self._execute_part(index, part)
-                except OSError as error:
+                except (OSError, Interlock) as error:
                     state = unload(self._machine.instruments, self._machine.config)
                     raise MachineError(f"{describe(error)}. {state.message}") from None
 
@@ -69,41 +70,20 @@ class Runner:
     def _of_part(self, index: int) -> list[Entry]:
         return [entry for entry in self.entries if entry.part_index == index]
 
-    def _asks_operator(self) -> bool:
-        return self._desk.attended or not self._machine.ask_bench
-
     def _mount(self, index: int, part: Part, *, indenting: bool) -> None:
-        made = [entry.document() for entry in self._of_part(index)]
+        entries = self._of_part(index)
+        made = [entry.document() for entry in entries]
         self._desk.publish("part", part=part.model_dump(mode="json"), indentations=made)
-        if indenting and self._asks_operator():
+        instruction = f"Fit indenter {part.indenter} and block {part.block.id}, and set the anvil."
+        if made:
             instruction = (
-                f"Fit indenter {part.indenter} and block {part.block.id}, and set the anvil."
+                f"Block {part.block.id} must still lie seated, under indenter {part.indenter}. "
+                "If it has been lifted, abort and start a new run."
             )
-            if made:
-                instruction = (
-                    f"Block {part.block.id} must still lie seated, under indenter {part.indenter}. "
-                    "If it has been lifted, abort and start a new run."
-                )
-            self._desk.mount(instruction)
-        if not self._machine.ask_bench:
-            return
-        scale = parse_scale(part.scale)
-        setup: dict[str, Any] = {
-            "block_id": part.block.id,
-            "hardness": part.block.nominal,
-            "diameter_mm": part.block.diameter_mm,
-            "scale": scale.name,
-        }
-        names = ["family", "indenter", "force_n", "preliminary_n", "ball_mm"]
-        names += ["n", "s_um"] if isinstance(scale, RockwellScale) else []
-        setup |= {name: getattr(scale, name) for name in names}
-        try:
-            self._machine.ask_bench(
-                "mount", setup, sum(not e.faulted for e in self._of_part(index))
-            )
-        except ValueError as error:
-            raise InputError(str(error)) from None
-        self._sensitivities = self._machine.ask_bench("sensitivities")
+        seated_by = sum(not entry.faulted for entry in entries)
+        self._sensitivities = handling.mount(
+            self._session, part, instruction if indenting else None, seated_by
+        )
 
     def _resumed_curve(self, index: int, part: Part) -> LoadingCurve:
         curve = first_curve(self._machine.config, part.scale, part.block.nominal)
@@ -111,7 +91,8 @@ class Runner:
             return curve
         learned = self._folder.recording(self._folder.path / whole[-1].file).ending.learned
         # The anvil may have been moved since, so the contact is sought afresh.
-        return replace(curve, learned=Learned.model_validate(learned | {"contact_um": None}))
+        found = Learned.model_validate(learned | {"contact_um": None})
+        return replace(curve, learned=found) if found.measured else curve
 
     def _fresh_site(self, index: int, step_index: int) -> Site:
         """Return the planned site, or the nearest free one if an indentation has spoiled it."""
@@ -141,10 +122,7 @@ class Runner:
         if reason and not planning.is_nearly_met(step.cycle, curve, machine.config.loader):
             raise MachineError(f"the block is not as its nominal hardness suggests: {reason}")
         self._announce(index, step_index, step)
-        if self._asks_operator():
-            self._desk.position(step.site)
-        if machine.ask_bench:
-            machine.ask_bench("move_stage", step.site.x_mm, step.site.y_mm)
+        handling.position(self._session, step.site)
         header = self._ready(index, step_index, step)
         if part.registered:
             run = str(self._folder.path.resolve())
@@ -164,6 +142,7 @@ class Runner:
             raise MachineError(made.fault)
         if made.fault:
             self._desk.publish("notice", text=made.fault)
+            self._session.connect()  # a link that was slow may be out of step
         elif problem := temperature_problem(header.temperature_c, entry.temperatures_c[1] or 0):
             state = unload(machine.instruments, machine.config)
             raise MachineError(f"{problem}. {state.message}. {path} is marked invalid")
@@ -191,16 +170,8 @@ class Runner:
         temperature_c = instruments.thermometer.read_celsius()
         self._desk.publish("temperature", celsius=temperature_c)
         if problem := temperature_problem(temperature_c):
-            raise OSError(problem)
-        force_n = config.load_cell.force_n(
-            sample(instruments.force, instruments.clock, 0.02)
-        ).mean()
-        if abs(force_n) > UNLOADED_N:
-            raise OSError(
-                f"the load cell reads {force_n:.4g} N with the indenter up: check its zero"
-            )
-        code = config.weights.for_scale(parse_scale(part.scale)).code
-        instruments.loader.select_weights(code)
+            raise Interlock(problem)
+        code = handling.select_weights(self._session, part.scale)
         header = Header(
             software=__version__,
             started=datetime.now().astimezone(),
@@ -221,6 +192,7 @@ class Runner:
             },
             config=config,
             model_sensitivities=self._sensitivities,
+            analysis_revision=REVISION,
         )
         require_disk_space(self._folder.path, header)
         return header
@@ -237,7 +209,7 @@ class Runner:
                     "read_microscope", site.x_mm, site.y_mm, held_s
                 )
                 readings_mm = (first, second)
-            if self._asks_operator() or not readings_mm:
+            if handling.asks_operator(self._session) or not readings_mm:
                 readings_mm = self._desk.read_imprint(entry, readings_mm)
             self._folder.store_readings(self._folder.path / entry.file, readings_mm)
             self.entries[place] = self._folder.entry(self._folder.path / entry.file)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hsm.analysis.inputs import Problem
+from hsm.analysis.depth_error import slow_error_um, with_skew
+from hsm.analysis.inputs import Method, Problem
 from hsm.analysis.zero_point import find_contact
 from hsm.control.loop import CycleLoop
 from hsm.control.phases import Phase
@@ -51,13 +52,16 @@ class Watcher:
         depth_um = trace.depth_um + senses.depth.zero
         if not curve.preliminary_n:
             depth_um -= curve.compliance_um_n * trace.force_n
+        config, up_to_n = self._config, curve.preliminary_n / 4 or None
+        u_skew_s = config.mechanics.skew_uncertainty_s
+        method = Method(scale=curve.prior.scale.name, u_skew_s=u_skew_s, wander=config.wander)
         try:
-            up_to_n = curve.preliminary_n / 4 or None
-            found = find_contact(depth_um, trace.force_n, self._config.noise, "auto", up_to_n)
+            slow_um = 0.0 if up_to_n else slow_error_um(trace, method)
+            found = find_contact(depth_um, trace.force_n, config.noise, "auto", up_to_n, slow_um)
         except Problem as problem:
             self._desk.publish("zero_point", problem=str(problem))
         else:
-            contact = found.zero_point.model_dump(include={"depth_um", "u_um"})
+            contact = with_skew(found, trace, u_skew_s).model_dump(include={"depth_um", "u_um"})
             from_rest_um = contact["depth_um"] - senses.depth.zero
             self._desk.publish("zero_point", from_rest_um=from_rest_um, **contact)
 

@@ -9,6 +9,7 @@ from hsm.analysis.alignment import RawChannel, align, time_axis
 from hsm.analysis.indentation import analyse
 from hsm.analysis.inputs import Method, Trace
 from hsm.analysis.results import Result
+from hsm.analysis.skew import unloading_skew
 from hsm.config.machine import MachineConfig
 from hsm.model import Model
 from hsm.records.run import Block, Step
@@ -38,6 +39,7 @@ class Header(Model):
     config: MachineConfig
     # A simulated machine's sensitivity coefficients, from its material model.
     model_sensitivities: dict[str, float] = Field(default_factory=dict)
+    analysis_revision: int = 1  # format 1 does not state it
 
 
 class Ending(Model):
@@ -48,7 +50,7 @@ class Ending(Model):
     first_reading_s: float | None = None
     final_reading_s: float | None = None
     phases_s: dict[str, float] = Field(default_factory=dict)
-    learned: dict[str, float | None] = Field(default_factory=dict)
+    learned: dict[str, float | tuple[float, ...] | None] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ def method_of(
     used = [each for each in config.weights.sets if each.code == header.weight_code]
     weights = used[0] if used else config.weights.for_scale(parse_scale(header.scale))
     preliminary_n, total_n = config.weights.forces_n(weights)
+    mechanics, first = config.mechanics, header.analysis_revision == 1
     return Method(
         scale=header.scale,
         cycle=header.step.cycle,
@@ -86,9 +89,12 @@ def method_of(
         first_reading_s=ending.first_reading_s,
         final_reading_s=ending.final_reading_s,
         noise=config.noise,
-        u_skew_s=config.mechanics.u_skew_s,
-        compliance_um_n=config.mechanics.compliance_um_n,
-        area_function=config.mechanics.area_function,
+        u_skew_s=mechanics.u_skew_s if first else mechanics.skew_uncertainty_s,
+        force_lag_s=0.0 if first else config.force_latency_s(polled=not recording.force.interval_s),
+        wander=config.wander,
+        revision=header.analysis_revision,
+        compliance_um_n=mechanics.compliance_um_n,
+        area_function=mechanics.area_function,
         readings_mm=readings_mm,
     )
 
@@ -102,7 +108,10 @@ def evaluate(
     force_s, force_clock = time_axis(recording.force, config.force.latency_s)
     depth_s, depth_clock = time_axis(recording.depth, config.depth.latency_s)
     force_n = config.load_cell.force_n(recording.force.values)
-    trace = align(force_s, force_n, depth_s, config.depth.depth_um(recording.depth.values))
+    depth_um = config.depth.depth_um(recording.depth.values)
+    if not force_clock:
+        force_s = force_s - config.force_latency_s(polled=True)
+    trace = align(force_s, force_n, depth_s, depth_um)
     if ending.fault:
         return trace, Result(scale=header.scale, problems=(ending.fault,))
     problems = [
@@ -112,4 +121,12 @@ def evaluate(
     ]
     if ending.temperature_c is not None:
         problems += filter(None, [temperature_problem(header.temperature_c, ending.temperature_c)])
-    return trace, analyse(trace, method or method_of(recording, config)).with_problems(*problems)
+    method = method or method_of(recording, config)
+    # A few ms decide V_fa on a hard block, and a Rockwell unloading is quick enough to show them.
+    self_aligning = method.revision > 1 and parse_scale(header.scale).family == "rockwell"
+    if self_aligning and (skew := unloading_skew(trace)) and skew.significant:
+        trace = align(force_s - skew.value_s, force_n, depth_s, depth_um)
+        method = method.model_copy(
+            update={"force_lag_s": max(method.force_lag_s + skew.value_s, 0)}
+        )
+    return trace, analyse(trace, method).with_problems(*problems)

@@ -11,7 +11,7 @@ from hsm.model import Model, Text
 from hsm.standards.cycle import Cycle
 from hsm.standards.sites import Site
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def require_known_format(version: object, source: object) -> None:

@@ -30,9 +30,14 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def figure(
-    target: Target, title: str, size: tuple[float, float], *, simulated: bool = False
+    target: Target,
+    title: str,
+    size: tuple[float, float],
+    *,
+    simulated: bool = False,
+    image_format: str = "png",
 ) -> Iterator[Figure]:
-    """Yield a figure to draw on, and save it as PNG."""
+    """Yield a figure to draw on, and save it."""
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         drawing = Figure(figsize=size, layout="constrained")
@@ -41,6 +46,6 @@ def figure(
         try:
             if isinstance(target, Path):
                 target.parent.mkdir(parents=True, exist_ok=True)
-            drawing.savefig(target, dpi=120, format="png")
+            drawing.savefig(target, dpi=120, format=image_format)
         except OSError as error:
             raise InputError(f"{target}: cannot be written ({error.strerror})") from None

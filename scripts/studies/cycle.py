@@ -1,4 +1,4 @@
-"""The controller's worst errors on a soft, a medium and a hard block of every Rockwell scale."""
+"""The ideal machine's worst errors on a soft, a medium and a hard block of each Rockwell scale."""
 
 import itertools
 
@@ -14,18 +14,20 @@ from scripts.harness import in_parallel, markdown, witnessed
 CONDITIONS = [(0, 1.0, 30), (5, 0.8, 30), (5, 1.2, 15), (-5, 0.8, 40), (-5, 1.2, 30)]
 
 
-def errors(rows: list[dict], truths: list[dict]) -> np.ndarray:
-    """Return the worst |error| of V_fa and t_aa in %, t_td in ms, and hardness.
+def deviations(row: dict, timings: dict, truth: dict) -> list[float]:
+    """Return the |error| of V_fa and t_aa in %, t_td in ms, and hardness."""
+    return [
+        100 * abs(timings["v_fa_um_s"] / row["asked"]["v_fa_um_s"] - 1),
+        100 * abs(timings["t_aa_s"] / row["asked"]["t_aa_s"] - 1),
+        1000 * abs(timings["t_td_s"] - row["asked"]["t_td_s"]),
+        abs(row["hardness"] - truth["hardness"]),
+    ]
 
-    A timing counts as measured on the trace or as the simulator knows it, whichever is worse.
-    """
+
+def errors(rows: list[dict], truths: list[dict]) -> np.ndarray:
+    """Return the worst deviations, as measured on the trace or as the simulator knows them."""
     found = [
-        [
-            100 * abs(timings["v_fa_um_s"] / row["asked"]["v_fa_um_s"] - 1),
-            100 * abs(timings["t_aa_s"] / row["asked"]["t_aa_s"] - 1),
-            1000 * abs(timings["t_td_s"] - row["asked"]["t_td_s"]),
-            abs(row["hardness"] - truth["hardness"]),
-        ]
+        deviations(row, timings, truth)
         for row, truth in zip(rows, truths, strict=True)
         if not row["seating"]
         for timings in (row["cycle"], truth)
@@ -36,7 +38,9 @@ def errors(rows: list[dict], truths: list[dict]) -> np.ndarray:
 def calibration_errors(case: tuple[str, int, int]) -> np.ndarray:
     scale, level, condition = case
     nominal_error, stiffness, v_fa = CONDITIONS[condition]
-    config = simulated_config(hardness_error=-nominal_error, link_stiffness_n_um=8 * stiffness)
+    config = simulated_config(
+        machine="ideal", hardness_error=-nominal_error, link_stiffness_n_um=8 * stiffness
+    )
     request = CalibrationRequest(
         scale=scale,
         nominal=np.linspace(*ROCKWELL[scale].range, 3)[level] + nominal_error,

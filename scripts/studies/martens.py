@@ -1,31 +1,73 @@
-"""Martens hardness and its interval against the truth, each trace through the whole machine."""
+"""Commission random machines, then compare their skew and Martens hardness with the truth."""
+
+import tempfile
+from pathlib import Path
 
 import numpy as np
 
-from hsm.config.files import simulated_config
+from hsm.assembly import build_machine
+from hsm.config.files import amended_machine_file, read_machine_file, simulated_config
+from hsm.config.machine import MachineConfig
+from hsm.procedures.commission import survey_machine
 from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from scripts.harness import in_parallel, markdown, witnessed
 
 CASES = [("HM 49.03", 6000), ("HM 98.07", 4000), ("HM 294.2", 2000), ("HM 980.7", 5000)]
+_REPEATS = 5
 
 
-def error_and_u(seed: int) -> tuple[float, float]:
+def commissioned(machine: int | str, seed: int) -> tuple[MachineConfig, list[float]]:
+    """Return the new configuration; the errors of skew, backlash and free travel; and u(skew)."""
+    config = simulated_config(machine=machine)
+    built = build_machine(config, seed=seed)
+    request = CalibrationRequest(scale="HRC", nominal=45, seed=seed)
+    surveyed = survey_machine(config, request, machine=built)
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "new.toml"
+        text = amended_machine_file(config, None, path, surveyed.settings)
+        path.write_text(text, encoding="utf-8")
+        config = read_machine_file(path)
+    found, rig = surveyed.figures, built.bench.rig
+    return config, [
+        1000 * (found.skew_s - built.bench.truth()["skew_s"]),
+        found.backlash_um - rig.flaws.backlash_um,
+        found.free_travel_um - rig.frame.free_travel_um,
+        1000 * found.u_skew_s,
+    ]
+
+
+def error_and_u(seed: int, config: MachineConfig | None = None) -> tuple[float, float]:
     """Return the error of one indentation and its stated uncertainty, both relative."""
     scale, nominal = CASES[seed % len(CASES)]
     request = CalibrationRequest(scale=scale, nominal=nominal, seed=seed)
-    outcome, witness = witnessed(plan_calibration(simulated_config(), request, single=True))
-    result, truth = outcome.entries[0].result, witness.truths[0]["hardness"]
+    outcome, witness = witnessed(
+        plan_calibration(config or simulated_config(), request, single=True)
+    )
+    result, truth = outcome.entries[0].result, witness.truths[0].get("hardness")
     if not result.valid:
         raise RuntimeError(f"seed {seed}: {result.problems}")
     return result.hardness / truth - 1, result.u_hardness / truth
 
 
-def main(traces: int = 1000) -> None:
-    error, u = np.array(in_parallel(error_and_u, range(traces))).T
-    groups = {
-        f"{scale}, {nominal} MPa": slice(i, None, len(CASES))
+def one_machine(machine: int) -> tuple[list[float], list, list]:
+    config, errors = commissioned(machine, machine)
+    seeds = range(1000 * machine, 1000 * machine + len(CASES) * (_REPEATS + 1))
+    before = [error_and_u(seed, simulated_config(machine=machine)) for seed in seeds[: len(CASES)]]
+    return errors, before, [error_and_u(seed, config) for seed in seeds[len(CASES) :]]
+
+
+def main(machines: range = range(50)) -> None:
+    errors, before, after = map(np.array, zip(*in_parallel(one_machine, machines), strict=True))
+    skew, backlash, free_travel, _ = np.abs(errors).max(axis=0)
+    print(
+        f"Worst errors: skew {skew:.2f} ms (median u {np.median(errors[:, 3]):.2f} ms), "
+        f"backlash {backlash:.1f} µm, free travel {free_travel:.1f} µm.\n"
+    )
+    groups = [
+        (f"{scale}, {nominal} MPa", after.reshape(-1, 2)[i :: len(CASES)])
         for i, (scale, nominal) in enumerate(CASES)
-    }
+    ]
+    groups += [("All", after.reshape(-1, 2)), ("All, before commissioning", before.reshape(-1, 2))]
     markdown(
         [
             "Force / N and block",
@@ -35,11 +77,9 @@ def main(traces: int = 1000) -> None:
             "Coverage / %",
         ],
         (
-            [name, f"{100 * error[rows].mean():.4f}", f"{100 * np.abs(error[rows]).max():.3f}"]
-            + [
-                f"{100 * np.median(u[rows]):.4f}",
-                f"{100 * np.mean(np.abs(error[rows]) <= 1.96 * u[rows]):.1f}",
-            ]
-            for name, rows in (groups | {"All": slice(None)}).items()
+            [name, f"{100 * error.mean():.3f}", f"{100 * np.abs(error).max():.2f}"]
+            + [f"{100 * np.median(u):.3f}", f"{100 * np.mean(np.abs(error) <= 1.96 * u):.1f}"]
+            for name, found in groups
+            for error, u in [found.T]
         ),
     )

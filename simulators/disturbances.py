@@ -1,0 +1,65 @@
+"""What the room adds to the two channels, and when the host is held up."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulators.flaws import Flaws
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Waves:
+    amplitudes: Array
+    rates_rad_s: Array
+    phases: Array
+
+    @classmethod
+    def of(cls, amplitudes: Array, frequencies_hz: Array, rng: np.random.Generator) -> "Waves":
+        used = amplitudes > 0
+        phases = rng.uniform(0, 2 * math.pi, len(amplitudes))
+        return cls(amplitudes[used], 2 * math.pi * frequencies_hz[used], phases[used])
+
+    def at(self, times_s: Array) -> Array | float:
+        if not len(self.amplitudes):
+            return 0.0
+        return np.sin(times_s[:, None] * self.rates_rad_s + self.phases) @ self.amplitudes
+
+
+class Room:
+    """Each disturbance is a sum of waves, so that it can be sampled at any instant."""
+
+    def __init__(self, flaws: Flaws, rng: np.random.Generator) -> None:
+        floor_hz = rng.uniform(6, 40, 3)
+        air_hz = np.geomspace(0.03, 1.5, 14) * rng.uniform(0.87, 1.15, 14)
+        drift_hz = 1 / rng.uniform(200, 1500, 3)
+        depth_um = [
+            np.full(3, flaws.floor_um * math.sqrt(2 / 3)),
+            np.full(14, flaws.air_um * math.sqrt(2 / 14)),
+            flaws.drift_um_s * math.sqrt(2 / 3) / (2 * math.pi * drift_hz),
+        ]
+        self.depth_um = Waves.of(
+            np.concatenate(depth_um), np.concatenate([floor_hz, air_hz, drift_hz]), rng
+        )
+        mains_hz = flaws.mains_hz + rng.normal(0, 0.02)
+        self.hum_n = Waves.of(flaws.hum_n * np.array([1, 0.3]), mains_hz * np.array([1, 3]), rng)
+        # A pendulum changes the force at twice its frequency. The bounce is the larger.
+        swing_hz = np.array([2 * rng.uniform(0.19, 0.23), rng.uniform(0.67, 1.42)])
+        self.swing = Waves.of(flaws.swing * np.array([0.4, 1]), swing_hz, rng)
+
+
+class HoldUps:
+    """The moments in which the host does nothing, at random."""
+
+    def __init__(self, flaws: Flaws, rng: np.random.Generator, start_s: float) -> None:
+        self._flaws, self._rng = flaws, rng
+        self._next_s = start_s + flaws.held_up_every_s * rng.exponential()
+
+    def free_from_s(self, time_s: float) -> float:
+        """Return the first instant from this one on at which the host runs. Time only grows."""
+        while time_s >= self._next_s + self._flaws.held_up_s:
+            self._next_s += self._flaws.held_up_every_s * self._rng.exponential()
+        return self._next_s + self._flaws.held_up_s if time_s >= self._next_s else time_s

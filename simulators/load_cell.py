@@ -1,0 +1,24 @@
+"""The load cell and its bridge amplifier."""
+
+import math
+
+from simulators.flaws import Flaws
+
+_FORGETTING_S = 30.0
+
+
+class LoadCell:
+    """Reads high for a while after a load, and answers through a low-pass filter."""
+
+    def __init__(self, flaws: Flaws, dt: float) -> None:
+        self._memory, self._kept = flaws.cell_memory, math.exp(-dt / _FORGETTING_S)
+        # This weight makes the delay of a stepped stage exactly half the filter's.
+        self._weight = dt / (dt + flaws.filter_delay_s / 2)
+        self._recent_n = self._first_n = self._second_n = 0.0
+
+    def step(self, force_n: float) -> float:
+        taken_off_n = max(self._recent_n - force_n, 0.0) * self._kept
+        self._recent_n = force_n + taken_off_n
+        self._first_n += self._weight * (force_n + self._memory * taken_off_n - self._first_n)
+        self._second_n += self._weight * (self._first_n - self._second_n)
+        return self._second_n
