@@ -12,7 +12,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from hsm.analysis.inputs import Wander
 from hsm.assembly import Machine, ServedBench, build_machine
+from hsm.config.files import simulated_config
+from hsm.config.machine import MachineConfig
 from hsm.procedures.desk import Desk
 from hsm.procedures.runs import Outcome, start
 from hsm.records.run import Run
@@ -67,6 +70,14 @@ def witnessed(run: Run, out: Path | None = None) -> tuple[Outcome, Witness]:
         return start(run, out or Path(scratch), witness, machine), witness
 
 
+def ideal_config(**simulation: Any) -> MachineConfig:
+    """Return the ideal machine as commissioning leaves it: its skew is known, and nothing wanders."""
+    config = simulated_config(machine="ideal", **simulation)
+    mechanics = config.mechanics.model_copy(update={"skew_measured": True})
+    still = Wander(change_um=(0, 0), drift_um_s=0)
+    return config.model_copy(update={"mechanics": mechanics, "wander": still})
+
+
 def in_parallel(function: Callable[[Any], Any], cases: Iterable[Any]) -> list[Any]:
     with ProcessPoolExecutor() as pool:
         return list(pool.map(function, cases))
@@ -108,8 +119,9 @@ class ServedSimulator:
 
 
 @contextmanager
-def served_simulator(folder: Path) -> Iterator[ServedSimulator]:
-    with running("simulate", "machine.toml", "--json", cwd=folder) as process:
+def served_simulator(folder: Path, machine: str = "typical") -> Iterator[ServedSimulator]:
+    arguments = ["machine.toml", "--sim-machine", machine, "--json"]
+    with running("simulate", *arguments, cwd=folder) as process:
         yield ServedSimulator(folder / "machine.toml", json.loads(process.stdout.readline()))
 
 

@@ -28,7 +28,7 @@ _FASTEST_UM_S = 45.0
 _SPREAD_AT_HRC = ((25.0, 45.0, 56.0, 67.0), (0.075, 0.06, 0.045, 0.012))
 _SPREAD_AT_BALL_DEPTH = ((35.0, 100.0), (0.08, 0.18))
 _GRAIN = 0.25
-_MEYER_INDICES = {"ball": (2.08, 2.4), "diamond": (2.0, 2.12), "vickers": (2.0, 2.0)}
+_MEYER_INDICES = {"ball": (2.08, 2.4), "diamond": (2.0, 2.05), "vickers": (2.0, 2.0)}
 _REFERENCE_DWELL_S = {"rockwell": 5.0, "vickers": 14.0, "brinell": 14.0, "martens": 10.0}
 
 

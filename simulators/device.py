@@ -8,7 +8,7 @@ import numpy as np
 from simulators.rig import Rig
 
 LINK_FAULTS = ("dropped-link", "silent", "half-line", "late-reply", "garbage")
-_LATE_S = 2.0
+_LATE_S, _BURST_S = 2.0, 0.1
 
 
 class Device(ABC):
@@ -27,7 +27,7 @@ class Device(ABC):
         self.pending = b""
         self._spoil_next: str | None = None
         self._withheld = b""
-        self._release_s = math.inf
+        self._release_s, self._burst_until_s = math.inf, -math.inf
 
     @abstractmethod
     def answer(self, now_s: float) -> bytes:
@@ -68,6 +68,10 @@ class Device(ABC):
         if now_s < self.silent_until_s:
             return b""
         self.pending += data
+        if now_s < self._burst_until_s:  # these share the fate of the reply that was spoiled
+            replies = self.answer(now_s)
+            self._withheld += replies if self._withheld else b""
+            return b""
         # A withheld reply comes out just ahead of the answer to the next question.
         late, self._withheld = self._withheld, b""
         return late + self._spoiled(self.answer(now_s), now_s)
@@ -88,6 +92,7 @@ class Device(ABC):
         if not reply or not self._spoil_next:
             return reply
         fault, self._spoil_next = self._spoil_next, None
+        self._burst_until_s = now_s + _BURST_S * (fault != "garbage")
         if fault == "late-reply":
             self._withheld, self._release_s = reply, now_s + _LATE_S
             return b""

@@ -62,7 +62,7 @@ class PiC863(Device):
             "DEC?": lambda: drive.deceleration_um_s2 / 1000,
             "TMN?": lambda: 0.0,
             "TMX?": lambda: TRAVEL_MM,
-            "ONT?": lambda: self._flags["SVO"] and not drive.moving,
+            "ONT?": lambda: self._flags["SVO"] and rig.screw.motor_um == drive.target_um,
             "FRF?": lambda: self._referenced and not self._referencing,
             "SVO?": lambda: self._flags["SVO"],
             "RON?": lambda: self._flags["RON"],

@@ -11,6 +11,7 @@ from hsm.model import Array
 
 _SEGMENT_S = 2.0
 _LARGEST_RATE_ERROR = 500e-6
+_REST_S, _POLLED_S = 0.2, 0.005
 _LOST_S = 0.025  # less than a packet, more than any scheduling delay that lasts a segment
 
 
@@ -69,3 +70,8 @@ def align(force_s: Array, force_n: Array, depth_s: Array, depth_um: Array) -> Tr
         return Trace(depth_s[both], np.interp(depth_s[both], force_s, force_n), depth_um[both])
     both = slice(force_s.searchsorted(start_s), force_s.searchsorted(end_s, "right"))
     return Trace(force_s[both], force_n[both], np.interp(force_s[both], depth_s, depth_um))
+
+
+def resting_samples(force: RawChannel, depth: RawChannel) -> int:
+    """Return how many aligned samples lie within the rest that each of our cycles begins with."""
+    return int(_REST_S / max(channel.interval_s or _POLLED_S for channel in (force, depth)))

@@ -51,7 +51,7 @@ def analyse_imprint(trace: Trace, scale: Scale, method: Method) -> Result:
         raise Problem(f"a {scale.name} trace needs a time column")
     expected_n = method.force_n or scale.force_n
     assert expected_n
-    force_n = trace.force_n - (baseline_n(trace.force_n, expected_n / 2) or 0.0)
+    force_n = trace.force_n - (baseline_n(trace.force_n, expected_n / 2, method.resting) or 0.0)
     hold = find_hold(trace.time_s, force_n)
     require_force("test", hold.force_n, expected_n, method)
     timings, phases = single_force_timings(trace, force_n, hold)

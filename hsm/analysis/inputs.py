@@ -1,10 +1,10 @@
 """What an analysis is given."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from hsm.model import Array, Model
 from hsm.standards.cycle import Cycle
@@ -44,13 +44,28 @@ class Wander(Model):
     The defaults are the upper ends of what is estimated for a fibre interferometer in a good room.
     """
 
-    air_um: float = Field(0.01, ge=0)  # a standard deviation
-    air_time_s: float = Field(1.0, gt=0)  # in which its correlation falls to 1/e
-    drift_um_s: float = Field(0.001, ge=0)  # a root mean square
+    # The root mean square of its change over some spans of time.
+    apart_s: tuple[float, ...] = Field((1.0, 40.0), min_length=1, max_length=100)
+    change_um: tuple[float, ...] = (0.014, 0.014)
+    drift_um_s: float = Field(0.001, ge=0)  # a further one, as a standard uncertainty
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        if len(self.change_um) != len(self.apart_s) or min(self.change_um) < 0:
+            raise ValueError("change_um needs one size for each of apart_s")
+        if min(np.diff(self.apart_s, prepend=0)) <= 0:
+            raise ValueError("apart_s must be positive and rise")
+        return self
+
+    @property
+    def air_um(self) -> float:
+        """The standard deviation of what comes and goes within a few seconds."""
+        return float(np.interp(3.0, self.apart_s, self.change_um)) / 2**0.5
 
     def mean_square_change_um2(self, apart_s: Array) -> Array:
-        air_um2 = -2 * self.air_um**2 * np.expm1(-apart_s / self.air_time_s)
-        return air_um2 + (self.drift_um_s * apart_s) ** 2
+        change_um = np.interp(apart_s, (0, *self.apart_s), (0, *self.change_um))
+        change_um *= np.maximum(apart_s / self.apart_s[-1], 1)
+        return change_um**2 + (self.drift_um_s * apart_s) ** 2
 
 
 class Tolerances(Model):
@@ -81,6 +96,8 @@ class Method(Model):
     u_skew_s: float = Field(0.0, ge=0)
     force_lag_s: float = Field(0.0, ge=0)  # already taken off its times; most of it is a filter's
     wander: Wander | None = None
+    # How many of the first samples are known to be at rest. Enough of them average out mains hum.
+    resting: int = Field(0, ge=0)
     revision: int = REVISION
     compliance_um_n: float = Field(0.0, ge=0)
     pyramid: Pyramid = "vickers"

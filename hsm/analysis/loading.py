@@ -77,9 +77,9 @@ def first_touch_s(time_s: Array, force_n: Array, plateau_n: float) -> float | No
     return crossing(time_s, force_n, 0.01 * plateau_n, (0.005 * plateau_n, 0.016 * plateau_n))
 
 
-def baseline_n(force_n: Array, halfway_n: float) -> float | None:
+def baseline_n(force_n: Array, halfway_n: float, resting: int = 0) -> float | None:
     """Return the force before contact, or None if the trace starts on the rise."""
-    start_n = median(force_n[:5])
+    start_n = median(force_n[: max(resting, 5)])
     before = force_n[: int((force_n > start_n + halfway_n).argmax())]
     if len(before) < 4:
         return None

@@ -88,7 +88,11 @@ def _origin(
     force_n = trace.force_n
     try:
         contact = find_contact(
-            depth_um, force_n, method.noise, slow_um=slow_error_um(trace, method)
+            depth_um,
+            force_n,
+            method.noise,
+            slow_um=slow_error_um(trace, method),
+            resting=method.resting,
         )
     except NoApproach as problem:
         # Many instruments find the contact themselves, and export only what follows it.

@@ -47,7 +47,7 @@ def analyse_rockwell(trace: Trace, scale: RockwellScale, method: Method) -> Resu
         raise Problem(f"sampled at {1 / interval_s:.3g} Hz: a Rockwell cycle needs 50 Hz or more")
     preliminary_n = method.preliminary_n or scale.preliminary_n
     total_n = method.force_n or scale.force_n
-    zero_n = baseline_n(trace.force_n, preliminary_n / 2)
+    zero_n = baseline_n(trace.force_n, preliminary_n / 2, method.resting)
     # A trace that starts on the preliminary plateau starts flat too.
     offset_at_top_n = trace.force_n.max() - total_n
     if zero_n is None or abs(offset_at_top_n) < preliminary_n / 2 < zero_n:
@@ -73,6 +73,7 @@ def analyse_rockwell(trace: Trace, scale: RockwellScale, method: Method) -> Resu
             method.noise,
             "auto",
             zero_n + plateau_n / 4,
+            resting=method.resting,
         )
         zero_point = contact.zero_point
     except Problem as problem:

@@ -1,13 +1,18 @@
 """The noise, the mains hum and the slow wander of channels at rest."""
 
+import math
+
 import numpy as np
 
 from hsm.analysis.inputs import Wander
-from hsm.analysis.signals import running_means
+from hsm.analysis.signals import noise_of, running_means
 from hsm.model import Array
 
 _MEAN_S = 0.2
-_APART_S = np.geomspace(_MEAN_S, 30, 16)
+_APART_S = (0.2, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 14.0, 20.0, 28.0, 40.0)
+# A few minutes hold only one or two independent rates of thermal drift, and another hour has
+# others. So a share of the rate that was seen, and a least rate, are allowed for on top of it.
+_UNSEEN_SHARE, _UNSEEN_UM_S = 0.7, 0.00015
 
 
 def scatter(time_s: Array, values: Array) -> float:
@@ -28,25 +33,15 @@ def hum(time_s: Array, values: Array) -> tuple[float, float]:
     return max(((hertz, amplitude(hertz)) for hertz in (50.0, 60.0)), key=lambda pair: pair[1])
 
 
-def changes_um2(time_s: Array, depth_um: Array) -> tuple[Array, Array]:
-    """Return spans of time, and the mean square change of the depth over each, less its noise."""
+def measure_wander(time_s: Array, depth_um: Array) -> Wander:
+    """Tabulate the changes of a resting depth, less those that its noise explains."""
     step_s = _MEAN_S / 2
     means = running_means(time_s, depth_um, np.arange(time_s[0], time_s[-1], step_s), _MEAN_S)
-    steps = np.unique(np.round(_APART_S / step_s).astype(int))
-    steps = steps[steps < len(means) / 2]
-    noise_um2 = scatter(time_s, depth_um) ** 2 * (time_s[-1] - time_s[0]) / len(time_s) / _MEAN_S
-    squares = np.array([np.mean((means[step:] - means[:-step]) ** 2) for step in steps])
-    return steps * step_s, np.maximum(squares - 2 * noise_um2, 0)
-
-
-def fit_wander(apart_s: Array, squares_um2: Array) -> Wander:
-    from scipy.optimize import nnls
-
-    weights = 1 / (squares_um2 + 0.1 * squares_um2.mean() + 1e-8)
-    fits = []
-    for air_time_s in np.geomspace(0.1, 5, 18).tolist():
-        design = np.column_stack([-2 * np.expm1(-apart_s / air_time_s), apart_s**2])
-        (air_um2, drift_um2_s2), misfit = nnls(design * weights[:, None], squares_um2 * weights)
-        found = Wander(air_um=air_um2**0.5, air_time_s=air_time_s, drift_um_s=drift_um2_s2**0.5)
-        fits.append((misfit, found))
-    return min(fits, key=lambda fit: fit[0])[1]
+    noise_um2 = noise_of(depth_um) ** 2 * (time_s[-1] - time_s[0]) / len(time_s) / _MEAN_S
+    steps = [round(apart_s / step_s) for apart_s in _APART_S]
+    squares_um2 = np.array([np.mean((means[step:] - means[:-step]) ** 2) for step in steps])
+    change_um = np.sqrt(np.maximum(squares_um2 - 2 * noise_um2, 0))
+    drift_um_s = math.hypot(_UNSEEN_SHARE * change_um[-1] / _APART_S[-1], _UNSEEN_UM_S)
+    return Wander(
+        apart_s=_APART_S, change_um=change_um.round(5).tolist(), drift_um_s=round(drift_um_s, 6)
+    )

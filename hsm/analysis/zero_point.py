@@ -41,25 +41,27 @@ def find_contact(
     model: ContactModel = "auto",
     sphere_up_to_n: float | None = None,
     slow_um: float = 0.0,
+    resting: int = 0,
 ) -> Contact:
     """Fit the widest window of the first loading that the model describes.
 
     Noise that is not given is estimated. For a sphere, which neither model describes exactly,
     `sphere_up_to_n` bounds the force that the window may reach. `slow_um` is an error of the depth
     that changes too slowly to average out: a misfit of that size says nothing against a model.
+    `resting` is as in a `Method`.
     """
     rows = _first_loading(depth_um, force_n, sphere_up_to_n)
     assumed = noise or estimate_noise(depth_um[rows], force_n[rows])
     loading_n = force_n[rows]
     if np.ptp(loading_n) < 12 * assumed.force_n:
         raise Problem(_NO_RISE)
-    baseline = split(loading_n, median(loading_n[:3]) + 3 * assumed.force_n)
+    baseline = split(loading_n, median(loading_n[: max(resting, 3)]) + 3 * assumed.force_n)
     if baseline <= _FEWEST_BASELINE:
         raise NoApproach
     # A far longer baseline would only hide a misfit, and its own drift would show.
     surplus = baseline - max(3 * (len(loading_n) - baseline), 100)
     rows = slice(rows.start + max(surplus, 0), rows.stop)
-    rows, found, narrowed = _search(depth_um, force_n, rows, assumed, model, slow_um)
+    rows, found, narrowed = _search(depth_um, force_n, rows, assumed, model, slow_um, resting)
     x, y = depth_um[rows], force_n[rows]
     linear_term = len(found.free) == 4
     fit = fit_threshold(x, y, assumed, linear_term=linear_term, start=found.parameters)
@@ -132,13 +134,19 @@ def _first_loading(depth_um: Array, force_n: Array, up_to_n: float | None) -> sl
 
 
 def _search(
-    depth_um: Array, force_n: Array, rows: slice, noise: Noise, model: ContactModel, slow_um: float
+    depth_um: Array,
+    force_n: Array,
+    rows: slice,
+    noise: Noise,
+    model: ContactModel,
+    slow_um: float,
+    resting: int,
 ) -> tuple[slice, ThresholdFit, bool]:
     """Halve the window's force until the fit shows no lack of fit, or too little is left."""
     narrowed = False
     while True:
         x, y = depth_um[rows], force_n[rows]
-        base_n = median(y[:_FEWEST_BASELINE])
+        base_n = median(y[: max(min(resting, len(y) // 4), _FEWEST_BASELINE)])
         rise_n = (y.max() - base_n) / 2
         last, touched = split(y, base_n + rise_n), split(y, base_n + 3 * noise.force_n)
         narrowest = last - touched < _FEWEST_IN_CONTACT or rise_n < 20 * noise.force_n

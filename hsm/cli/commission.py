@@ -27,7 +27,7 @@ def commission(
 ) -> None:
     """Measure the machine on a scrap block, and write a new machine file and a report.
 
-    It takes about six minutes, and leaves one imprint.
+    It takes about eight minutes, and leaves one imprint.
 
     Example: hsm commission --sim --scale HRC --nominal 45 --out commissioned.toml
     """

@@ -26,8 +26,6 @@ _PRELOAD_S = 1.0
 _FIRST_SEARCH_UM_S = 25.0
 _CLEARANCE_UM = 20.0  # above a known contact: blocks are parallel to better than this
 _FIRST_STEP_UM = 30.0  # of a block's first approach, to see the backlash
-_PICK_UP_DOUBT_S = 0.015  # of the instant at which the additional weights were seen to come on
-_SETTLING_S = 0.15  # of a drive whose lag is not known yet
 
 
 class CycleController:
@@ -109,7 +107,7 @@ class CycleController:
         if not senses.arrived():
             return None
         if not self.curve.learned.measured:
-            if senses.depth.latest_s < senses.at_rest_s + _SETTLING_S:
+            if not drive_response.has_settled(senses):
                 return None
             if self._move.target_um < self._above_block_um():
                 # The drive last went up, so its first step down loses the backlash.
@@ -202,8 +200,7 @@ class CycleController:
             return curve.stretch_um(curve.preliminary_n) - doubt * mechanics.free_travel_um - 2
         # A link that picks up softly starts well before the force is 1 % up.
         start_um, on_um = (curve.stretch_um(share * curve.preliminary_n) for share in (1.01, 1.05))
-        doubt_um = 0.5 + _PICK_UP_DOUBT_S * curve.learned.pick_up_um_s
-        return start_um - max(on_um - start_um, 0) / 2 - doubt_um
+        return start_um - max(on_um - start_um, 0) / 2 - curve.learned.pick_up_doubt_um - 0.5
 
     def _preliminary_dwell(self) -> Move | None:
         if self._now_s < self.wake_s:
@@ -334,7 +331,8 @@ class CycleController:
     def _learned_from_loading(self, skew_s: float) -> LoadingCurve:
         senses, steering = self._senses, self._steering
         reached_s = self._total_edge_s(Phase.LOADING, rising=True, skew_s=skew_s)
-        seen, trace = (view(steering.began_s, skew_s) for view in (senses.observed, senses.trace))
+        seen = senses.observed(steering.began_s, skew_s)
+        trace = senses.trace(steering.began_s, skew_s)
         total = (self._total_n, reached_s)
         return learning.after_loading(self._planned, seen, trace, steering.origin_um, total)
 

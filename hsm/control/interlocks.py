@@ -115,6 +115,6 @@ class Interlocks:
         if not sent_um.min() - _ASTRAY_UM < senses.support_um < sent_um.max() + _ASTRAY_UM:
             raise Interlock(
                 f"the loader does not follow its commands: it is at {senses.support_um:.0f} µm, "
-                f"not at {senses.reckoned_um(senses.support_s):.0f} µm. Check its unit, speed and "
-                "acceleration against [loader]"
+                f"not at {senses.reckoned_um(senses.support_s):.0f} µm. Check its servo, and its "
+                "unit, speed and acceleration against [loader]"
             )

@@ -17,6 +17,7 @@ from hsm.model import Array
 
 _FEWEST_POINTS = 4
 _RECENT = 8
+_MOMENT_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ def after_loading(
     curve = revised(curve, extra_um_n=0.0, extra_stretch_um=0.0)
     if not (found := _tables(curve, seen, trace, origin_um, total)):
         return curve
-    learned, (travels_um, stretches_um, pick_up_um_s) = curve.learned, found
+    learned, (travels_um, stretches_um, doubt_um) = curve.learned, found
     # The first two cycles seat the block and run deeper, so they are replaced, not averaged.
     if learned.measured and learned.cycles >= 2:
         weight = max(1 / learned.cycles, 0.3)
@@ -131,7 +132,7 @@ def after_loading(
     return revised(
         curve,
         cycles=learned.cycles + 1,
-        pick_up_um_s=pick_up_um_s,
+        pick_up_doubt_um=doubt_um,
         travels_um=tuple(travels_um.tolist()),
         stretches_um=tuple(stretches_um.tolist()),
         stiffness_n_um=float(np.ptp(curve.knots_n) / np.ptp(stretches_um)),
@@ -142,7 +143,7 @@ def after_loading(
 def _tables(
     curve: LoadingCurve, seen: Observed, trace: Trace, origin_um: float, total: tuple[float, float]
 ) -> tuple[Array, Array, float] | None:
-    """Return the indenter's travel and the link's stretch at the knots, and the starting speed."""
+    """Return the travels and the stretches at the curve's knots, and the first one's doubt."""
     plateau_n, reached_s = total
     rise = between(trace.time_s, -np.inf, reached_s + 0.05)
     time_s, force_n = trace.time_s[rise], trace.force_n[rise]
@@ -159,11 +160,13 @@ def _tables(
     indenter_um, support_um = (
         np.interp(knots_n, rising_n, values) for values in (ramp.indenter_um, ramp.support_um)
     )
-    speed_um_s = curve.learned.pick_up_um_s
+    doubt_um = curve.learned.pick_up_doubt_um
     if started_s := _started_s(curve, time_s, force_n):
         indenter_um[0] = np.interp(started_s, trace.time_s, trace.depth_um)
         support_um[0] = seen.support_at_um(started_s, knots_n[0])
-        speed_um_s = float(seen.support_at_um(started_s + 0.01, knots_n[0]) - support_um[0]) / 0.01
+        # It is unsure by the travel of a moment, and by a share of the way that it was reckoned.
+        moment_um = seen.support_at_um(started_s + _MOMENT_S, knots_n[0]) - support_um[0]
+        doubt_um = float(moment_um + 0.15 * (support_um[0] - seen.support_um[0]))
     # The last fifth is taken as the analysis takes it, so that its V_fa is what gets corrected.
     support_um[-2] = seen.support_at_um(fifth_s, knots_n[-2])
     support_um[-1] = seen.support_at_um(reached_s, knots_n[-1])
@@ -174,7 +177,7 @@ def _tables(
     stretches_um = support_um - indenter_um
     if stretches_um[-1] <= stretches_um[-2]:
         return None
-    return indenter_um - origin_um, stretches_um, speed_um_s
+    return indenter_um - origin_um, stretches_um, doubt_um
 
 
 def _started_s(curve: LoadingCurve, time_s: Array, force_n: Array) -> float | None:

@@ -108,7 +108,7 @@ class Learned(Model):
     # The link's stretch as the preliminary weights come free, and lately at 99 % F falling.
     preloaded_um: float | None = None
     releases_um: tuple[float, ...] = ()
-    pick_up_um_s: float = 0.0  # the support's speed as t_aa last began
+    pick_up_doubt_um: float = 0.0  # of the stretch at which t_aa begins
     lag_s: float = 0.0  # from a command to the support's motion
     backlash_um: float = 0.0
     skew_s: float = 0.0  # of the force, beyond its stated latency

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from hsm.analysis.alignment import align, time_axis
 from hsm.analysis.inputs import Trace
 from hsm.config.machine import MachineConfig
+from hsm.control.drive_response import has_settled
 from hsm.control.loop import senses_of, stop_sampling
 from hsm.control.phases import Interlock, Move
 from hsm.control.polling import TICK_S, Poller
@@ -42,10 +43,10 @@ class Probe:
         self.senses.profile.command(self.poller.now(), move.target_um, move.speed_um_s)
         self.poller.move(move)
 
-    def move(self, target_um: float, speed_um_s: float, settle_s: float = 0.0) -> None:
+    def move(self, target_um: float, speed_um_s: float, *, settle: bool = False) -> None:
         self.start_move(target_um, speed_um_s)
         self.until(self.senses.arrived)
-        self.wait(settle_s)
+        self.until(lambda: not settle or has_settled(self.senses))
 
     def creep(self, limit_um: float, speed_um_s: float, found: Callable[[], object]) -> bool:
         """Go down until something is found, never sent more than a second ahead, and stop."""

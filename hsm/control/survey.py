@@ -21,7 +21,7 @@ from hsm.model import Array
 
 _SEARCH_UM_S, _PRELOAD_UM_S, _LOADING_UM_S = 25.0, 10.0, 25.0
 _CLEAR_UM, _STEP_UM, _LEAST_CONTACT_UM = 25.0, 30.0, 100.0
-_SETTLE_S, _CREEP_S = 0.35, 15.0
+_CREEP_S = 15.0
 _SLACK_UM = 15.0
 _ELASTIC = (0.35, 0.9)  # of the total force
 _SPELL_S = 10.0
@@ -88,10 +88,10 @@ class Survey:
         for target_um in np.linspace(above_um / 2 + _STEP_UM, above_um, 5).tolist():
             probe.move(target_um - 2 * _STEP_UM, speed)
             began_s = probe.poller.now()
-            probe.move(target_um, speed, _SETTLE_S)
+            probe.move(target_um, speed, settle=True)
             lags_s.append(drive_response.command_lag_s(senses, began_s))
             down_um = drive_response.lost_motion_um(senses)
-            probe.move(target_um - _STEP_UM, speed, _SETTLE_S)
+            probe.move(target_um - _STEP_UM, speed, settle=True)
             up_um = drive_response.lost_motion_um(senses)
             backlashes_um.append(max(down_um - up_um, 0.0))
         senses.lag_s = median(lags_s)
@@ -115,7 +115,8 @@ class Survey:
             preloaded_um = self._stretch_um(senses, began_s, first_n)
         total_n = self._press(probe, curve.total_n, first_n, _LOADING_UM_S)
         seen = senses.observed(began_s)
-        probe.move(senses.support_um + _SLACK_UM, _LOADING_UM_S, _CREEP_S)
+        probe.move(senses.support_um + _SLACK_UM, _LOADING_UM_S)
+        probe.wait(_CREEP_S)
         plateau_n = senses.force.since(senses.force.latest_s - 1)[1]
         added_n = total_n - first_n
         ramp = seen.within(first_n + 0.03 * added_n, 0.97 * total_n)
@@ -168,7 +169,8 @@ class Survey:
         """Unload and reload within the imprint at two speeds, and return what was recorded."""
         top_um, bottom_um = loading.elastic_um
         fast = min((bottom_um - top_um) / 0.4, 0.8 * self._config.loader.max_speed_um_s)
-        probe.move(bottom_um, fast, 0.3)
+        probe.move(bottom_um, fast)
+        probe.wait(0.3)
         began_s = probe.poller.now()
         for speed in (fast, fast, fast / 4, fast, fast):
             for target_um in (top_um, bottom_um):
@@ -185,6 +187,7 @@ class Survey:
         first_n, total_n = loading.plateaus_n
         if not first_n:
             return None
-        probe.move(loading.preloaded_um + 2, 200, 1.0)
+        probe.move(loading.preloaded_um + 2, 200)
+        probe.wait(1.0)
         plateaus_n = (first_n, total_n, probe.senses.force.mean(0.5) - self._zero_n)
         return max(friction_relative(self._curve, plateaus_n), 0.0)

@@ -37,7 +37,7 @@ from hsm.records.blocks import Mark
 from hsm.records.durable import write_text
 from hsm.records.run import Part
 
-_REST_S = 180.0
+_REST_S = 300.0
 _SPELLS = 10
 # The earliest arrivals, which time both channels, differ this much from one connection to the next.
 _RECONNECTION_S = 0.00015
@@ -73,7 +73,6 @@ class Surveyed:
     loading: Loading
     skews: list[Skew]
     rest: tuple[Array, Array]  # time and depth
-    changes: tuple[Array, Array]  # spans of time, and the depth's mean square change
     settings: dict[str, dict[str, Any]]  # the keys of the machine file that follow
 
 
@@ -108,7 +107,7 @@ def commission(
             surveyed.drive,
             surveyed.loading,
             surveyed.skews,
-            (surveyed.rest, surveyed.changes, figures.wander),
+            surveyed.rest,
         )
     except OSError as error:
         raise MachineError(
@@ -164,7 +163,7 @@ def _survey(session: Session, part: Part) -> Surveyed:
         links, force = judge_links(probe), probe.senses.force.since(0)
         if slow := [found for found in links if not found.ok]:
             raise Interlock("; ".join(f"{f.subject}: {f.text}. Try: {f.advice}" for f in slow))
-        probe.wait(_REST_S - 5.0, tick_s=0.1)
+        probe.wait(_REST_S - 5.0, tick_s=0.2)
         rest = probe.senses.depth.since(0)
     if part.registered:
         when = datetime.now().astimezone()
@@ -184,7 +183,6 @@ def _survey(session: Session, part: Part) -> Surveyed:
     announce(3 + _SPELLS, "unloading")
     with probing(instruments, config, desk.check_abort) as probe:
         friction = survey.friction(probe, loading)
-    changes = stability.changes_um2(*rest)
     force_s = config.force_latency_s(polled=not instruments.force.interval_s)
     depth_s = config.depth.latency_s if instruments.depth.interval_s else 0.0
     skew_s, u_skew_s = _mean_skew_s(skews)
@@ -206,13 +204,11 @@ def _survey(session: Session, part: Part) -> Surveyed:
             force_relative=loading.relative_noise,
         ),
         hum_n=stability.hum(*force)[1],
-        wander=stability.fit_wander(*changes),
+        wander=stability.measure_wander(*rest),
         findings=(),
     )
     figures = figures.model_copy(update={"findings": (*links, *_judged(figures, config))})
-    return Surveyed(
-        figures, drive, loading, skews, rest, changes, _settings(figures, config, depth_s)
-    )
+    return Surveyed(figures, drive, loading, skews, rest, _settings(figures, config, depth_s))
 
 
 def _mean_skew_s(skews: list[Skew]) -> tuple[float, float]:
@@ -269,12 +265,12 @@ def _judged(found: Commissioning, config: MachineConfig) -> list[Finding]:
         ),
         judge(
             "depth noise",
-            f"{found.noise.depth_um:.2g} µm; air {1000 * wander.air_um:.1f} nm, "
-            f"drift {1000 * wander.drift_um_s:.2f} nm/s",
+            f"{found.noise.depth_um:.2g} µm; air {1000 * wander.air_um:.1f} nm; "
+            f"{1000 * wander.change_um[-1]:.0f} nm of change in {wander.apart_s[-1]:g} s",
             "look for vibration and draughts, and let the machine warm up",
             good=found.noise.depth_um < 0.04
             and wander.air_um < 0.015
-            and wander.drift_um_s < 0.002,
+            and wander.change_um[-1] < 0.06,
         ),
     ]
     if found.free_travel_um is not None and found.friction_relative is not None:
@@ -318,7 +314,7 @@ def _settings(
     settings = {
         "mechanics": mechanics,
         "noise": {name: float(f"{value:.3g}") for name, value in found.noise},
-        "wander": {name: float(f"{value:.3g}") for name, value in found.wander},
+        "wander": found.wander.model_dump(mode="json"),
     }
     if max(found.skew_s, 0) + depth_latency_s <= _LONGEST_LATENCY_S:
         mechanics |= {"u_skew_s": round(found.u_skew_s, 6), "skew_measured": True}

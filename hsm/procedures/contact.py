@@ -37,14 +37,17 @@ def contact_in_file(
         raise InputError(f"{path}: holds {len(sources)} tests; choose one with --test")
     source, known, sphere_up_to_n, used = sources[(test or 1) - 1], None, None, {}
     pyramid: Method | None = None  # of our own traces under one, whose skew is known
+    resting = 0
     if isinstance(source, Recording):
         config, scale = source.header.config, parse_scale(source.header.scale)
         tidied, known = tidy(evaluate(source)[0]), config.noise
         sphere_up_to_n = (
             None if scale.indenter == "vickers" else (scale.preliminary_n or scale.force_n or 0) / 4
         )
-        if not sphere_up_to_n and source.header.analysis_revision > 1:
-            pyramid = method_of(source, config)
+        method = method_of(source, config)
+        resting = method.resting
+        if not sphere_up_to_n and method.revision > 1:
+            pyramid = method
         compliance = 0.0 if sphere_up_to_n else config.mechanics.compliance_um_n
         trace = replace(tidied.trace, depth_um=frame_free_depth_um(tidied.trace, compliance))
     else:
@@ -55,7 +58,9 @@ def contact_in_file(
             Noise, dict(known or estimate_noise(trace.depth_um, trace.force_n)) | noise
         )
     slow_um = slow_error_um(tidied.trace, pyramid) if pyramid else 0.0
-    contact = find_contact(trace.depth_um, trace.force_n, known, model, sphere_up_to_n, slow_um)
+    contact = find_contact(
+        trace.depth_um, trace.force_n, known, model, sphere_up_to_n, slow_um, resting
+    )
     found = with_skew(contact, tidied.trace, pyramid.u_skew_s) if pyramid else contact.zero_point
     zero_point = on_file_axis(found, tidied.depth_sign)
     return FileContact(

@@ -31,7 +31,7 @@ def judge_links(probe: Probe) -> list[Finding]:
             )
         )
     steps_s = np.diff(probe.senses.depth.since(0)[0])
-    rate_hz, gap_s = 1 / np.median(steps_s), np.quantile(steps_s, 0.98)
+    rate_hz, gap_s = 1 / float(np.median(steps_s)), float(np.quantile(steps_s, 0.98))
     return [
         *findings,
         _finding(

@@ -55,9 +55,12 @@ class Watcher:
         config, up_to_n = self._config, curve.preliminary_n / 4 or None
         u_skew_s = config.mechanics.skew_uncertainty_s
         method = Method(scale=curve.prior.scale.name, u_skew_s=u_skew_s, wander=config.wander)
+        resting = int(trace.time_s.searchsorted(0.2))
         try:
             slow_um = 0.0 if up_to_n else slow_error_um(trace, method)
-            found = find_contact(depth_um, trace.force_n, config.noise, "auto", up_to_n, slow_um)
+            found = find_contact(
+                depth_um, trace.force_n, config.noise, "auto", up_to_n, slow_um, resting
+            )
         except Problem as problem:
             self._desk.publish("zero_point", problem=str(problem))
         else:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from hsm.analysis.alignment import RawChannel, align, time_axis
+from hsm.analysis.alignment import RawChannel, align, resting_samples, time_axis
 from hsm.analysis.indentation import analyse
 from hsm.analysis.inputs import Method, Trace
 from hsm.analysis.results import Result
@@ -92,6 +92,7 @@ def method_of(
         u_skew_s=mechanics.u_skew_s if first else mechanics.skew_uncertainty_s,
         force_lag_s=0.0 if first else config.force_latency_s(polled=not recording.force.interval_s),
         wander=config.wander,
+        resting=0 if first else resting_samples(recording.force, recording.depth),
         revision=header.analysis_revision,
         compliance_um_n=mechanics.compliance_um_n,
         area_function=mechanics.area_function,

@@ -20,8 +20,6 @@ from hsm.model import Array
 from hsm.records.durable import written_whole
 from hsm.reports.figure import BLUE, GREY, ORANGE, figure
 
-Rest = tuple[tuple[Array, Array], tuple[Array, Array], Wander]
-
 
 def write_report(
     path: Path,
@@ -30,14 +28,14 @@ def write_report(
     drive: Drive,
     loading: Loading,
     skews: list[Skew],
-    rest: Rest,
+    rest: tuple[Array, Array],
 ) -> None:
     plots = io.BytesIO()
     with figure(plots, "", (8.2, 6.6), image_format="svg") as drawing:
         axes = drawing.subplots(3, 2, squeeze=False)
         _draw_mechanics(axes[0, 0], axes[0, 1], drive, loading)
         _draw_skew(axes[1, 0], axes[1, 1], skews, figures["skew_s"])
-        _draw_rest(axes[2, 0], axes[2, 1], rest)
+        _draw_rest(axes[2, 0], axes[2, 1], rest, Wander(**figures["wander"]))
     content = figures | {"machine": machine, "date": str(date.today()), "software": __version__}
     # The content goes in as data, so that no name is ever read as markup.
     inputs = {"content": json.dumps(content), "plots": plots.getvalue().decode()}
@@ -70,15 +68,18 @@ def _draw_skew(loops: Axes, spells: Axes, skews: list[Skew], skew_s: float) -> N
     spells.set(title="Skew", xlabel="Spell of sampling", ylabel="Force after depth / ms")
 
 
-def _draw_rest(course: Axes, changes: Axes, rest: Rest) -> None:
-    (time_s, depth_um), (apart_s, squares_um2), wander = rest
+def _draw_rest(course: Axes, changes: Axes, rest: tuple[Array, Array], wander: Wander) -> None:
+    time_s, depth_um = rest
     times_s = np.arange(time_s[0], time_s[-1], 0.2)
     means_um = running_means(time_s, depth_um, times_s, 0.2)
     course.plot(times_s, 1000 * (means_um - means_um[0]), color=BLUE, lw=0.6)
     course.set(title="At rest, in means of 0.2 s", xlabel="Time / s", ylabel="Depth / nm")
-    changes.semilogx(apart_s, 1000 * np.sqrt(squares_um2), "o", color=BLUE, ms=4, label="measured")
-    fitted_um = np.sqrt(wander.mean_square_change_um2(apart_s))
-    changes.semilogx(apart_s, 1000 * fitted_um, color=GREY, lw=1, label="fitted")
+    apart_s = np.array(wander.apart_s)
+    counted_um = np.sqrt(wander.mean_square_change_um2(apart_s))
+    changes.semilogx(
+        apart_s, 1000 * np.array(wander.change_um), "o", color=BLUE, ms=4, label="seen"
+    )
+    changes.semilogx(apart_s, 1000 * counted_um, color=GREY, lw=1, label="counted in HM's u")
     changes.set_xticks([0.3, 1, 3, 10, 30], ["0.3", "1", "3", "10", "30"])
     changes.set(title="Wander", xlabel="Time apart / s", ylabel="RMS change / nm", ylim=(0, None))
-    changes.legend(loc="lower right")
+    changes.legend(loc="upper left")

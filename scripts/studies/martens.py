@@ -13,7 +13,7 @@ from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from scripts.harness import in_parallel, markdown, witnessed
 
 CASES = [("HM 49.03", 6000), ("HM 98.07", 4000), ("HM 294.2", 2000), ("HM 980.7", 5000)]
-_REPEATS = 5
+_REPEATS = 3
 
 
 def commissioned(machine: int | str, seed: int) -> tuple[MachineConfig, list[float]]:
@@ -52,11 +52,11 @@ def error_and_u(seed: int, config: MachineConfig | None = None) -> tuple[float, 
 def one_machine(machine: int) -> tuple[list[float], list, list]:
     config, errors = commissioned(machine, machine)
     seeds = range(1000 * machine, 1000 * machine + len(CASES) * (_REPEATS + 1))
-    before = [error_and_u(seed, simulated_config(machine=machine)) for seed in seeds[: len(CASES)]]
+    before = [error_and_u(seeds[machine % len(CASES)], simulated_config(machine=machine))]
     return errors, before, [error_and_u(seed, config) for seed in seeds[len(CASES) :]]
 
 
-def main(machines: range = range(50)) -> None:
+def main(machines: range = range(80)) -> None:
     errors, before, after = map(np.array, zip(*in_parallel(one_machine, machines), strict=True))
     skew, backlash, free_travel, _ = np.abs(errors).max(axis=0)
     print(

@@ -5,6 +5,7 @@ import pytest
 
 from hsm.analysis.indentation import analyse
 from hsm.analysis.inputs import Method, Trace
+from scripts.harness import ideal_config
 from scripts.studies.martens import error_and_u
 from tests.synthetic import martens_trace
 
@@ -113,5 +114,5 @@ def test_an_impossible_unloading_leaves_what_is_sound(end_s, exponent, cause):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_machine_measures_hm_within_its_uncertainty(seed):
-    error, u = error_and_u(seed)
+    error, u = error_and_u(seed, ideal_config())
     assert abs(error) < 3 * u < 0.005

@@ -8,7 +8,7 @@ from hsm.cli.main import app
 from hsm.standards.scales import parse_scale
 
 COMMANDS = "measure calibrate replay zero-point sweep sensitivity budget readings compare"
-COMMANDS += " certificate verify resume init check simulate serve"
+COMMANDS += " certificate verify resume init check commission simulate serve"
 HRC = "--scale HRC --nominal 45"
 
 
@@ -44,6 +44,9 @@ def test_help_loads_no_heavy_library():
         (f"sweep --sim {HRC}", "two or more levels"),
         (f"sweep --sim {HRC} --v-fa 15;30", "numbers with commas"),
         (f"sweep --sim {HRC} --v-fa 15,30 --repeats 200 --diameter 10", "no room"),
+        (f"measure --sim --sim-machine perfect {HRC}", "ideal, typical or a whole number"),
+        (f"measure --machine m.toml --sim-machine 3 {HRC}", "--sim-machine goes with --sim"),
+        (f"commission --sim {HRC} --out absent/new.toml", "absent: no such folder"),
         ("replay .", "holds no trace"),
         ("resume .", "not the folder of a run"),
         ("serve --sim --host 0.0.0.0", "needs --token"),

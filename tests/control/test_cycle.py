@@ -97,9 +97,9 @@ def test_zero_point_comes_before_the_loading_and_every_move_is_bounded(calibrati
     folder, outcome, witness = calibration
     order = [data.get("phase", kind) for kind, data in witness.events]
     assert order.index("zero_point") < order.index("loading") < order.index("reading")
-    first_live = next(data for kind, data in witness.events if kind == "zero_point")
-    assert first_live["depth_um"] == pytest.approx(
-        outcome.entries[0].result.zero_point.depth_um, abs=0.1
+    last_live = [data for kind, data in witness.events if kind == "zero_point"][-1]
+    assert last_live["depth_um"] == pytest.approx(
+        outcome.entries[-1].result.zero_point.depth_um, abs=0.1
     )
     moves = outcome.folder.recording(folder / "0003.h5").moves
     assert max(target for _, target, _ in moves) < 310 + 150 + 1471 / 8 + 100 + 40

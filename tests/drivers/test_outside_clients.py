@@ -52,7 +52,7 @@ def test_qcodes_takes_a_buffered_trace(tmp_path):
     client("qcodes")
     from qcodes.instrument_drivers.Keysight import Keysight34465A
 
-    with served_simulator(tmp_path) as simulator:
+    with served_simulator(tmp_path, "ideal") as simulator:
         resource = f"TCPIP0::127.0.0.1::{simulator.addresses['voltmeter']}::SOCKET"
         meter = Keysight34465A("meter", resource, visalib="@py")
         try:

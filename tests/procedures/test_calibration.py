@@ -10,7 +10,7 @@ from hsm.config.files import simulated_config
 from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from hsm.procedures.runs import start
 from hsm.records.summary import summarise
-from scripts.harness import witnessed
+from scripts.harness import ideal_config, witnessed
 from scripts.studies.kills import kill_and_resume
 
 HRC = ["--sim", "--scale", "HRC", "--nominal", 45]
@@ -81,7 +81,8 @@ def test_a_kill_loses_nothing(seed):
 )
 def test_the_other_scales_calibrate_and_certify(hsm, tmp_path, scale, nominal):
     run = plan_calibration(
-        simulated_config(), CalibrationRequest(scale=scale, nominal=nominal, seed=2)
+        ideal_config() if "HM" in scale else simulated_config(),
+        CalibrationRequest(scale=scale, nominal=nominal, seed=2),
     )
     outcome, witness = witnessed(run, tmp_path / "run")
     summary, truths = outcome.summary, [truth["hardness"] for truth in witness.truths[2:]]

@@ -64,12 +64,12 @@ def test_a_journal_cut_anywhere_gives_back_all_whole_batches(calibration, tmp_pa
 def test_a_newer_format_is_refused(hsm, calibration, name):
     path = calibration[0] / name
     if name == "run.json":
-        path.write_text(json.dumps({"format_version": 2, "new": 1}), encoding="utf-8")
+        path.write_text(json.dumps({"format_version": 99, "new": 1}), encoding="utf-8")
     else:
         with h5py.File(path, "r+") as file:
-            file.attrs["format_version"] = 2
+            file.attrs["format_version"] = 99
     outcome = hsm("verify", calibration[0]) if name == "run.json" else hsm("replay", path)
-    assert outcome.status == 2 and "has format 2" in outcome.err and "newer hsm" in outcome.err
+    assert outcome.status == 2 and "has format 99" in outcome.err and "newer hsm" in outcome.err
 
 
 def test_a_run_of_format_1_opens_and_verifies(hsm, tmp_path):

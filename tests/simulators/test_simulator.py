@@ -1,9 +1,12 @@
+import numpy as np
 import pytest
 
 from drivers.ids3010 import Ids3010
 from simulators.bench import Bench
-from simulators.block import Block, Setup
+from simulators.block import Block, Setup, Timing
 from simulators.drive import Drive
+from simulators.flaws import Flaws
+from simulators.load_cell import LoadCell
 from simulators.memory import MemoryTransport, VirtualClock
 
 
@@ -71,3 +74,39 @@ def test_interferometer_driver_starts_an_idle_instrument_with_old_firmware():
     driver = Ids3010(MemoryTransport(instrument, clock), clock, stream=None)
     assert driver.connect() == "attocube,IDS3010,SIMULATED,1.9.1"
     assert instrument.measuring(clock.now())
+
+
+def test_non_uniformity_falls_with_hardness_and_the_field_is_as_rough_as_nists():
+    def differences(hardness, apart_mm):
+        blocks = [hrc_block(hardness, seed) for seed in range(150)]
+        ends = (-apart_mm / 2, apart_mm / 2)
+        return np.std([b.site_hardness(ends[0], 3) - b.site_hardness(ends[1], 3) for b in blocks])
+
+    assert differences(45, 5) / differences(45, 40) == pytest.approx(0.5, abs=0.1)
+    assert differences(67, 40) < differences(25, 40) / 4
+
+
+def test_the_sensitivity_to_v_fa_follows_cg16():
+    found = [hrc_block(hardness).sensitivities()["v_fa"] for hardness in (22.5, 42.5, 62.5)]
+    assert found == pytest.approx([-0.02, 0, 0.03], abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("setup", "dwell_s"),
+    [
+        (Setup("b", "HBW 2.5/187.5", "brinell", 200, "ball", 1838.7, ball_mm=2.5), 14),
+        (Setup("b", "HM 98.07", "martens", 4000, "vickers", 98.07), 10),
+        (Setup("b", "HV 30/20", "vickers", 400, "vickers", 294.2, dwell_s=20), 20),
+    ],
+)
+def test_a_block_has_its_hardness_at_its_own_reference_dwell(setup, dwell_s):
+    block = Block(setup, 0)
+    assert block.true_hardness(3, 4, Timing(t_td_s=dwell_s)) == pytest.approx(
+        block.site_hardness(3, 4)
+    )
+
+
+def test_the_amplifier_is_3_db_down_at_its_stated_frequency():
+    cell, time_s = LoadCell(Flaws(filter_hz=10), 1e-4), np.arange(20_000) * 1e-4
+    read = [cell.step(10 + np.sin(2 * np.pi * 10 * t)) for t in time_s]
+    assert np.ptp(read[10_000:]) / 2 == pytest.approx(2**-0.5, rel=0.01)
