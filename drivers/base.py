@@ -17,6 +17,10 @@ class NoReply(InstrumentError, TimeoutError):
     """The instrument said nothing, or too little, in the time allowed."""
 
 
+class LinkTaken(InstrumentError, BlockingIOError):
+    """Another process holds the link."""
+
+
 class Clock(Protocol):
     def now(self) -> float: ...
 

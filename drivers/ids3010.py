@@ -13,6 +13,7 @@ from drivers.link import LineLink, Probe
 _PREFIXES = ("com.attocube.sen.", "com.attocube.ids.")  # new firmware, then old
 _RUNNING = "measurement running"
 _START_S = 130.0
+_LEAVE_IDLE_S = 5.0
 _RESET_S = 20.0
 _BEAM_BROKEN = 2061
 _CODES = {
@@ -65,7 +66,10 @@ class Ids3010:
         (firmware,) = self._call("com.attocube.system.getFirmwareVersion")
         self._start_measuring()
         # A break stays flagged until reset. Each indentation finds its own zero, so none is lost.
-        if self._exchange(self._prefix + "system.getSystemError").get("result", [1])[0]:
+        # The system's error is told only once, and perhaps to someone else, so a position is asked.
+        reported = self._exchange(self._prefix + "system.getSystemError").get("result", [1])[0]
+        position = self._exchange(self._prefix + "displacement.getAxisDisplacement", (self._axis,))
+        if reported or self._fault(position.get("result", [0])[0]) == _BEAM_BROKEN:
             self._call("system.resetError", False, timeout_s=_RESET_S)
         self._position_um()
         return f"attocube,{model},{serial},{firmware}"
@@ -73,6 +77,23 @@ class Ids3010:
     def close(self) -> None:
         self.stop()
         self._link.close()
+
+    def settings(self) -> dict[str, bool | int | float | None]:
+        """Return what changes the meaning of a position; None where the firmware does not say."""
+
+        def value(method: str) -> Any:
+            match self._exchange(method).get("result"):
+                case [0, found]:
+                    return found
+            return None
+
+        corrected = value("com.attocube.ecu.getEnabled")
+        exponent = value(self._prefix + "displacement.getAverageN")
+        return {
+            "air_corrected": None if corrected is None else bool(corrected),
+            "average_n": exponent,
+            "averaging_s": None if exponent is None else 2**exponent * 40e-9,
+        }
 
     def start(self) -> None:
         self._position_um()  # fails, with the cause, if the beam has broken since
@@ -94,12 +115,16 @@ class Ids3010:
             self._stream.close()
 
     def _start_measuring(self) -> None:
-        deadline = self._clock.now() + _START_S
+        began_s, started = self._clock.now(), False
         while (mode := self._call("system.getCurrentMode")[0]) != _RUNNING:
-            if mode == "system idle":
+            idle = mode == "system idle"
+            allowed_s = _LEAVE_IDLE_S if idle else _START_S * str(mode).startswith("measurement")
+            if idle and not started:
                 self._call("system.startMeasurement")
-            elif not str(mode).startswith("measurement") or self._clock.now() > deadline:
-                raise self._link.error(f"not measuring: its mode is {mode!r}")
+                began_s, started = self._clock.now(), True
+            elif self._clock.now() >= began_s + allowed_s:
+                advice = " after it was started; check the alignment" * started
+                raise self._link.error(f"not measuring: its mode is {mode!r}{advice}")
             self._clock.sleep(0.2)
 
     def _position_um(self) -> float:
@@ -112,12 +137,13 @@ class Ids3010:
         if "result" not in reply:
             raise self._link.error(f"{method} failed: {reply.get('error')}")
         code, *values = reply["result"]
-        # Codes 1 to 7 are a mask of invalid axes; the others' state is no concern of ours.
-        if 0 < code < 8:
-            code = _BEAM_BROKEN if code >> self._axis & 1 else 0
-        if code:
+        if code := self._fault(code):
             raise self._link.error(f"{_CODES.get(code, 'fault')} (code {code}) in {method}")
         return list(values)
+
+    def _fault(self, code: int) -> int:
+        # Codes 1 to 7 are a mask of invalid axes; the others' state is no concern of ours.
+        return _BEAM_BROKEN * (code >> self._axis & 1) if 0 < code < 8 else code
 
     def _exchange(
         self, method: str, params: tuple[Any, ...] = (), timeout_s: float = 0

@@ -1,15 +1,20 @@
 """Questions and answers over a transport, with deadlines and resynchronisation."""
 
+import logging
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from drivers.base import Clock, InstrumentError, NoReply, SharedClock, Transport
+from drivers.base import Clock, InstrumentError, LinkTaken, NoReply, SharedClock, Transport
 
 T = TypeVar("T")
 
+_log = logging.getLogger(__name__)
+
+_REMEMBERED = 24  # writes and reads
 _QUIET_S = 0.03
 _LONGEST_REPLY = 40_000_000  # a full 34465A memory
 
@@ -27,17 +32,27 @@ class Link:
         self.name, self.clock, self.timeout_s = name, clock, timeout_s
         self._transport = transport
         self._is_open = False
+        self._traffic: deque[tuple[float, str, bytes]] = deque(maxlen=_REMEMBERED)
 
     def error(self, cause: str) -> InstrumentError:
-        return InstrumentError(f"{self.name}: {cause}")
+        return InstrumentError(self._logged(cause))
 
     def timed_out(self, cause: str) -> NoReply:
-        return NoReply(f"{self.name}: {cause}")
+        return NoReply(self._logged(cause))
+
+    def _logged(self, cause: str) -> str:
+        now_s = self.clock.now()
+        last = [f"{when - now_s:+.3f} s {way} {data!r}" for when, way, data in self._traffic]
+        _log.error("%s: %s\n%s", self.name, cause, "\n".join(last) or "nothing was exchanged")
+        self._traffic.clear()
+        return f"{self.name}: {cause}"
 
     def open(self) -> None:
         self.close()
         try:
             self._transport.open()
+        except BlockingIOError as error:
+            raise LinkTaken(self._logged(f"cannot open the link ({error})")) from None
         except (OSError, ValueError) as error:
             raise self.error(f"cannot open the link ({error})") from None
         self._is_open = True
@@ -48,13 +63,15 @@ class Link:
             self._transport.close()
 
     def write(self, data: bytes) -> None:
+        self._traffic.append((self.clock.now(), "sent", data[:160]))
         self._guarded(self._transport.write, data)
 
     def read(self, timeout_s: float) -> bytes:
         attempt = partial(self._guarded, self._transport.read)
-        if isinstance(self.clock, SharedClock):
-            return self.clock.wait(attempt, timeout_s)
-        return attempt(timeout_s) or b""
+        shared = self.clock if isinstance(self.clock, SharedClock) else None
+        if data := shared.wait(attempt, timeout_s) if shared else attempt(timeout_s):
+            self._traffic.append((self.clock.now(), "got ", data[:160]))
+        return data or b""
 
     def _guarded(self, call: Callable[[T], bytes | None], argument: T) -> bytes | None:
         if not self._is_open:

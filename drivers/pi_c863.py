@@ -10,6 +10,7 @@ _REFERENCING, _MOVING, _SERVO_ON, _ERROR = 1 << 14, 1 << 13, 1 << 12, 1 << 8
 _WEIGHT_LINES = (1, 2, 3, 4)
 _WEIGHT_CHANGE_S = 10.0
 _REFERENCING_S = 120.0
+_AT_TOP_UM = 1.0
 _ERRORS = {
     1: "bad parameter syntax",
     2: "unknown command",
@@ -67,7 +68,11 @@ class PiC863:
             self._command("SVO 1 1")
         for ramp in ("ACC", "DEC"):
             self._command(f"{ramp} 1 {self._acceleration_um_s2 / 1000:.6f}")
-        if not self._item("FRF? 1"):
+        # Where the travel reaches above position 0, that may be no safe place: go to the top, and
+        # let the position there show it.
+        top_um = self._item("TMN? 1") * 1000
+        astray = abs(top_um) > _AT_TOP_UM and self._item("POS? 1") * 1000 > top_um + _AT_TOP_UM
+        if astray or not self._item("FRF? 1"):
             # The negative limit is up. A reference switch could lie below the block's face.
             self._command("FNL 1")
             deadline = self._clock.now() + _REFERENCING_S
@@ -76,6 +81,13 @@ class PiC863:
                     raise self._link.error(f"not referenced after {_REFERENCING_S:g} s")
                 self._clock.sleep(0.05)
             self._check("FNL 1")
+            self._clock.sleep(0.2)  # the servo settles
+            top_um = self._item("POS? 1") * 1000
+        if top_um > _AT_TOP_UM:
+            raise self._link.error(
+                f"its reference is wrong: the top is at {top_um:.0f} µm, not at 0. "
+                "Set parameters 0x16, 0x17 and 0x30"
+            )
 
     def move(self, target_um: float, speed_um_s: float) -> None:
         if not 0 <= target_um <= self._travel_um:

@@ -1,5 +1,6 @@
 """Byte transports over real links."""
 
+import errno
 import select
 import socket
 from typing import Any
@@ -28,8 +29,7 @@ class SocketTransport:
 
     def read(self, timeout_s: float) -> bytes:
         assert self._socket
-        waiting = _waiting(self._socket, timeout_s)
-        return self._socket.recv(waiting) if waiting else b""
+        return _received(self._socket, timeout_s)
 
 
 class SerialTransport:
@@ -40,10 +40,20 @@ class SerialTransport:
     def open(self) -> None:
         import serial
 
-        # A short fixed timeout, because changing it reconfigures the port.
-        self._serial = serial.Serial(
-            self._port, self._baud_rate, timeout=0.002, write_timeout=LINK_TIMEOUT_S, exclusive=True
-        )
+        try:
+            # A short fixed timeout, because changing it reconfigures the port.
+            self._serial = serial.Serial(
+                self._port,
+                self._baud_rate,
+                timeout=0.002,
+                write_timeout=LINK_TIMEOUT_S,
+                exclusive=True,
+            )
+        except serial.SerialException as error:
+            # On Windows a port that is in use is denied, and pyserial gives only the text.
+            if error.errno in (errno.EAGAIN, errno.EBUSY) or "PermissionError(13" in str(error):
+                raise BlockingIOError(f"{self._port} is held by another program") from None
+            raise
 
     def close(self) -> None:
         if self._serial:
@@ -98,11 +108,10 @@ class VisaTransport:
     def read(self, timeout_s: float) -> bytes:
         import pyvisa
 
+        if self._socket:
+            # Past pyvisa-py, which reads ahead into a buffer that no wait on the socket sees.
+            return _received(self._socket, timeout_s)
         try:
-            if self._socket:
-                # Asking only for what is there keeps half a line, which a timeout would drop.
-                waiting = _waiting(self._socket, timeout_s)
-                return bytes(self._resource.read_bytes(waiting)) if waiting else b""
             # A VISA read that times out drops what it has, so it is never cut into short spells.
             self._resource.timeout = 1000 * (max(timeout_s, _VISA_READ_S) if timeout_s else 0)
             return bytes(self._resource.read_raw())
@@ -112,10 +121,9 @@ class VisaTransport:
             raise OSError(str(error)) from None
 
 
-def _waiting(connection: socket.socket, timeout_s: float) -> int:
-    """Wait for bytes, and return how many can be read at once."""
+def _received(connection: socket.socket, timeout_s: float) -> bytes:
     if not select.select([connection], [], [], timeout_s)[0]:
-        return 0
-    if not (data := connection.recv(1 << 16, socket.MSG_PEEK)):
+        return b""
+    if not (data := connection.recv(1 << 16)):
         raise ConnectionResetError("closed by the instrument")
-    return len(data)
+    return data

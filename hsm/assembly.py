@@ -62,7 +62,7 @@ def build_machine(
     simulation = config.simulation
     if simulation and not simulation.bench_port:
         bench = _bench(simulation, seed, session=session)
-        return _in_memory(config, bench, VirtualClock(speed, bench.hold_ups))
+        return in_memory(config, bench, VirtualClock(speed, bench.hold_ups))
     depth = config.depth
     transports: dict[str, Transport] = {
         "loader": SerialTransport(config.loader.port, config.loader.baud_rate),
@@ -105,7 +105,7 @@ def _bench(simulation: Simulation, seed: int, **options: Any) -> Bench:
     return bench
 
 
-def _in_memory(config: MachineConfig, bench: Bench, clock: VirtualClock) -> Machine:
+def in_memory(config: MachineConfig, bench: Bench, clock: VirtualClock) -> Machine:
     def write(descriptor: int, data: bytes) -> int:
         if bench.disk_full:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

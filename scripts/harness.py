@@ -71,11 +71,18 @@ def witnessed(run: Run, out: Path | None = None) -> tuple[Outcome, Witness]:
 
 
 def ideal_config(**simulation: Any) -> MachineConfig:
-    """Return the ideal machine as commissioning leaves it: its skew is known, and nothing wanders."""
+    """Return the ideal machine once commissioned: its skew is known, and nothing wanders."""
     config = simulated_config(machine="ideal", **simulation)
     mechanics = config.mechanics.model_copy(update={"skew_measured": True})
     still = Wander(change_um=(0, 0), drift_um_s=0)
     return config.model_copy(update={"mechanics": mechanics, "wander": still})
+
+
+def as_if_real(config: MachineConfig, folder: Path, seed: int = 0) -> Machine:
+    """Return a machine in memory whose descents are noted on disk, as a real one's are."""
+    loader = config.loader.model_copy(update={"port": str(folder / "port")})
+    config = config.model_copy(update={"loader": loader, "data_folder": str(folder)})
+    return build_machine(config, seed=seed)
 
 
 def in_parallel(function: Callable[[Any], Any], cases: Iterable[Any]) -> list[Any]:
@@ -89,11 +96,11 @@ def markdown(headings: list[str], rows: Iterable[Iterable[object]]) -> None:
 
 
 @contextmanager
-def running(*arguments: object, cwd: Path) -> Iterator[subprocess.Popen]:
+def running(*arguments: object, cwd: Path, **options: Any) -> Iterator[subprocess.Popen]:
     """Start `hsm`, and end it afterwards."""
     command = [*HSM, *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stdin": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=cwd, encoding="utf-8", **pipes) as process:
+    with subprocess.Popen(command, cwd=cwd, encoding="utf-8", **pipes | options) as process:
         try:
             yield process
         finally:
@@ -126,9 +133,11 @@ def served_simulator(folder: Path, machine: str = "typical") -> Iterator[ServedS
 
 
 @contextmanager
-def service(folder: Path, *arguments: object) -> Iterator[tuple[str, subprocess.Popen]]:
+def service(
+    folder: Path, *arguments: object, **options: Any
+) -> Iterator[tuple[str, subprocess.Popen]]:
     """Start `hsm serve` on a free loopback port, and yield its address."""
-    with running("serve", "--port", 0, *arguments, cwd=folder) as process:
+    with running("serve", "--port", 0, *arguments, cwd=folder, **options) as process:
         yield process.stdout.readline().split()[-1].split("?")[0], process
 
 

@@ -93,6 +93,10 @@ class Bench:
         if self.rig.phase == "idle":
             self._enter("idle")
 
+    def strike(self, request: str) -> None:
+        """Make a fault happen now, whatever its phase says."""
+        self._strike(Fault.parse(request))
+
     def _block(self) -> Block:
         if not self.rig.block:
             raise ValueError("no block is mounted")
@@ -108,7 +112,7 @@ class Bench:
             number, fault = entry
             due = fault.phase
             if fault.name in SETUP_FAULTS:
-                due = "idle" if fault.name == "stuck-weights" else "descent"
+                due = "idle" if fault.name in ("stuck-weights", "wrong-reference") else "descent"
             if (number, due) == (descent, phase):
                 self._armed.remove(entry)
                 self._strike(fault)
@@ -140,6 +144,8 @@ class Bench:
                 rig.weight_error = 1.1
             case "stuck-weights":
                 self.loader.stuck_inputs = 0
+            case "wrong-reference":
+                self.loader.top_mm = -0.5
             case "no-block":
                 rig.surface_error_um = 1e4
             case "early-contact":

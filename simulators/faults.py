@@ -8,7 +8,7 @@ from simulators.mechanics import PHASES
 
 INSTRUMENTS = ("loader", "voltmeter", "interferometer", "stream", "thermometer")
 # These are set up before the indenter starts down; the others strike in a phase.
-SETUP_FAULTS = ("wrong-weights", "stuck-weights", "no-block", "early-contact")
+SETUP_FAULTS = ("wrong-weights", "stuck-weights", "no-block", "early-contact", "wrong-reference")
 FAULTS = (
     "beam-break",
     "overload",

@@ -25,7 +25,10 @@ _NOT_MEASURING, _BEAM_BROKEN = 2060, 2061
 class Ids3010(Device):
     def __init__(self, rig: Rig, rng: np.random.Generator) -> None:
         super().__init__(rig, rng)
-        self.beam_broken = False
+        self.beam_broken = self._break_reported = False
+        self.corrects_air = False
+        self.average_n = 0
+        self.can_start = True
         self.prefixes: tuple[str, ...] = ("com.attocube.sen.", "com.attocube.ids.")
         self._origin_um = rng.uniform(-500, 500)
         self._running_from_s = self._now_s = -math.inf
@@ -35,11 +38,16 @@ class Ids3010(Device):
             "system.getCurrentMode": lambda: [0, self.mode(self._now_s)],
             "system.startMeasurement": self._start,
             "system.stopMeasurement": self._stop,
-            "system.getSystemError": lambda: [_BEAM_BROKEN * self.beam_broken],
+            "system.getSystemError": self._system_error,
             "system.resetError": self._reset_error,
             "displacement.getMeasurementEnabled": lambda: [0, self.measuring(self._now_s)],
             "displacement.getAxisSignalQuality": lambda axis: [0, 640 * (not self.beam_broken), 90],
             "displacement.getAxisDisplacement": self._displacement,
+            "displacement.getAverageN": lambda: [0, self.average_n],
+            "displacement.setAverageN": lambda n: self._set(average_n=int(n)),
+            "com.attocube.ecu.getEnabled": lambda: [0, self.corrects_air],
+            "com.attocube.ecu.enable": lambda: self._set(corrects_air=True),
+            "com.attocube.ecu.disable": lambda: self._set(corrects_air=False),
             "com.attocube.system.getSerialNumber": lambda: [0, "SIMULATED"],
             "com.attocube.system.getFirmwareVersion": lambda: [0, "1.9.1"],
             "com.attocube.system.errorNumberToString": lambda form, code: [0, f"error {code}"],
@@ -54,7 +62,8 @@ class Ids3010(Device):
         return self.mode(now_s) == _RUNNING
 
     def positions_pm(self, times_s: NDArray[np.float64]) -> NDArray[np.int64]:
-        path_um = self.rig.positions_um(times_s) * AIR_INDEX + self._origin_um
+        path_um = self.rig.positions_um(times_s - 2**self.average_n * 20e-9)
+        path_um = path_um * (1 if self.corrects_air else AIR_INDEX) + self._origin_um
         path_um += 0.02 * self.rng.standard_normal(len(times_s))
         return np.rint(path_um * 100).astype(np.int64) * 10_000
 
@@ -89,7 +98,7 @@ class Ids3010(Device):
     def _start(self) -> list[Any]:
         if self.mode(self._now_s) != "system idle":
             return [2058]
-        self._running_from_s = self._now_s + 2
+        self._running_from_s = self._now_s + 2 if self.can_start else math.inf
         return [0]
 
     def _stop(self) -> list[Any]:
@@ -97,7 +106,16 @@ class Ids3010(Device):
         return [0]
 
     def _reset_error(self, renormalise: bool) -> list[Any]:
-        self.beam_broken = False
+        self.beam_broken = self._break_reported = False
+        return [0]
+
+    def _system_error(self) -> list[Any]:
+        """Reading it clears it, but the axis stays flagged until it is reset."""
+        new, self._break_reported = self.beam_broken and not self._break_reported, self.beam_broken
+        return [_BEAM_BROKEN * new]
+
+    def _set(self, **settings: object) -> list[Any]:
+        vars(self).update(settings)
         return [0]
 
     def _displacement(self, axis: int) -> list[Any]:

@@ -50,18 +50,19 @@ class PiC863(Device):
         super().__init__(rig, rng)
         self.baud_rate = rig.flaws.loader_baud_rate
         self.adapter_timer_s = rig.flaws.adapter_timer_s
+        self.top_mm = 0.0  # the position that referencing gives the negative limit
         self.stuck_inputs: int | None = None
         self._reboot()
         drive = rig.drive
         self._axis_queries: dict[str, Callable[[], float | bool]] = {
-            "POS?": lambda: round(rig.screw.motor_um, 2) / 1000,
-            "MOV?": lambda: drive.target_um / 1000,
+            "POS?": lambda: self.top_mm + round(rig.screw.motor_um, 2) / 1000,
+            "MOV?": lambda: self.top_mm + drive.target_um / 1000,
             "VEL?": lambda: drive.speed_um_s / 1000,
             "TCV?": lambda: drive.velocity_um_s / 1000,
             "ACC?": lambda: drive.acceleration_um_s2 / 1000,
             "DEC?": lambda: drive.deceleration_um_s2 / 1000,
-            "TMN?": lambda: 0.0,
-            "TMX?": lambda: TRAVEL_MM,
+            "TMN?": lambda: self.top_mm,
+            "TMX?": lambda: self.top_mm + TRAVEL_MM,
             "ONT?": lambda: self._flags["SVO"] and rig.screw.motor_um == drive.target_um,
             "FRF?": lambda: self._referenced and not self._referencing,
             "SVO?": lambda: self._flags["SVO"],
@@ -70,7 +71,7 @@ class PiC863(Device):
         }
         # Each command with the number of its arguments.
         self._axis_commands: dict[str, tuple[int, Callable[..., str | None]]] = {
-            "MOV": (1, lambda x: self._move(_number(x))),
+            "MOV": (1, lambda x: self._move(_number(x) - self.top_mm)),
             "MVR": (1, lambda dx: self._move(drive.target_um / 1000 + _number(dx))),
             "VEL": (1, lambda v: self._set_profile("speed_um_s", v, 0xA, 8)),
             "ACC": (1, lambda a: self._set_profile("acceleration_um_s2", a, 0x4A, 17)),

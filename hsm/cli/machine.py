@@ -37,7 +37,7 @@ def init(
 
 def check(
     sim: options.Sim = False,
-    machine: options.MachineFile = None,
+    machine: options.AilingMachineFile = None,
     as_json: options.JsonFlag = False,
     sim_machine: options.SimMachine = None,
 ) -> None:
@@ -100,7 +100,7 @@ def simulate(
 
 def serve(
     sim: options.Sim = False,
-    machine: options.MachineFile = None,
+    machine: options.AilingMachineFile = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
     host: Annotated[
         str, typer.Option(help="Any address but loopback needs a token.")

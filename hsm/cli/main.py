@@ -21,7 +21,7 @@ from hsm.cli import (
     sweep,
     zero_point,
 )
-from hsm.cli.output import harmless
+from hsm.cli.output import complain
 from hsm.errors import InputError, MachineError
 
 # Plain help, because loading rich for it would double the time to print it.
@@ -84,5 +84,16 @@ def main(args: list[str] | None = None) -> None:
     try:
         app(args, prog_name="hsm")
     except (InputError, MachineError, OSError) as error:
-        print(f"hsm: {harmless(str(error))}", file=sys.stderr)
+        complain(str(error))
         sys.exit(1 if isinstance(error, MachineError) else 2)
+    finally:
+        _drop_unwritable_output()
+
+
+def _drop_unwritable_output() -> None:
+    """Or Python would try again at exit, and replace the exit status with its own."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,15 +1,41 @@
 """Options that several commands share, and their reading."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hsm.errors import InputError
+from hsm.errors import InputError, MachineError
 
 if TYPE_CHECKING:
     from hsm.config.machine import MachineConfig
+
+
+def _unload_first(machine: Path | None) -> Path | None:
+    """Deal with a load that was left on, before any other option can be refused."""
+    if machine:
+        from hsm.cli.terminal import TerminalDesk
+        from hsm.config.files import read_machine_file
+        from hsm.procedures.load_record import note_for_file
+        from hsm.procedures.session import unload_if_noted
+
+        try:
+            config = read_machine_file(machine)
+        except InputError:  # reported when the command reads it
+            if noted := note_for_file(machine):
+                TerminalDesk().alarm(noted)
+        else:
+            unload_if_noted(config, TerminalDesk())
+    return machine
+
+
+def _try_to_unload_first(machine: Path | None) -> Path | None:
+    with suppress(MachineError):  # the warning has been shown
+        _unload_first(machine)
+    return machine
+
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
 Sim = Annotated[bool, typer.Option("--sim", help="Use the built-in simulated machine.")]
@@ -21,7 +47,20 @@ SimMachine = Annotated[
     ),
 ]
 MachineFile = Annotated[
-    Path | None, typer.Option("--machine", help="Use the machine in this file.")
+    Path | None,
+    typer.Option(
+        "--machine", help="Use the machine in this file.", callback=_unload_first, is_eager=True
+    ),
+]
+# For the commands that must go on with a machine that cannot be unloaded, to show what ails it.
+AilingMachineFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--machine",
+        help="Use the machine in this file.",
+        callback=_try_to_unload_first,
+        is_eager=True,
+    ),
 ]
 Faults = Annotated[
     list[str] | None,

@@ -2,7 +2,9 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -35,6 +37,11 @@ def harmless(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
 
 
+def complain(text: str) -> None:
+    with suppress(OSError):
+        print(f"hsm: {harmless(text)}", file=sys.stderr, flush=True)
+
+
 def say(text: str, style: str | None = None, *, stderr: bool = False) -> None:
     console(stderr=stderr).print(harmless(text), style=style, soft_wrap=True)
 
@@ -46,7 +53,7 @@ def print_finding(found: "Finding", *, stderr: bool) -> None:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    print(json.dumps(document, allow_nan=False))
+    print(json.dumps(document, allow_nan=False), flush=True)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

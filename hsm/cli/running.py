@@ -1,11 +1,15 @@
 """What the commands that run the machine have in common."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-from hsm.cli.output import print_json, say
+import typer
+
+from hsm.cli.output import complain, print_json, say
 from hsm.cli.results import show_run
 from hsm.cli.terminal import TerminalDesk
+from hsm.control.safety import BY_HAND, LOAD_ON
 from hsm.errors import InputError, MachineError
 from hsm.procedures.desk import Desk
 from hsm.procedures.runs import Outcome, start
@@ -21,15 +25,17 @@ def run_and_report(procedure: Callable[[Desk], Outcome], as_json: bool) -> None:
     with TerminalDesk().showing() as desk:
         outcome = procedure(desk)
     summary, path = outcome.summary, outcome.folder.path
-    if as_json:
-        for block in summary.get("blocks", [summary]):
-            for row in block["indentations"]:
-                row["file"] = str(path / row["file"])
-        print_json(summary | {"folder": str(path)})
-    else:
-        show_run(summary)
     if outcome.fault:
-        raise MachineError(f"{outcome.fault}. To go on: hsm resume {path}")
+        # The machine's state comes first: stdout may be closed, full or stuck.
+        complain(f"{outcome.fault}. To go on: hsm resume {path}")
+        try:
+            with suppress(OSError, SystemExit):
+                _show(outcome, as_json)
+        finally:
+            if LOAD_ON in outcome.fault:
+                complain(f"{LOAD_ON}. {BY_HAND}")
+        raise typer.Exit(1)
+    _show(outcome, as_json)
     from hsm.reports.run_plots import plot_run
 
     try:
@@ -39,3 +45,14 @@ def run_and_report(procedure: Callable[[Desk], Outcome], as_json: bool) -> None:
     say(f"Saved in {path} ({plots})", stderr=as_json)
     if summary["problems"]:
         raise MachineError(f"invalid: {'; '.join(summary['problems'])}")
+
+
+def _show(outcome: Outcome, as_json: bool) -> None:
+    summary, path = outcome.summary, outcome.folder.path
+    if as_json:
+        for block in summary.get("blocks", [summary]):
+            for row in block["indentations"]:
+                row["file"] = str(path / row["file"])
+        print_json(summary | {"folder": str(path)})
+    else:
+        show_run(summary)

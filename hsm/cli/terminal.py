@@ -3,13 +3,14 @@
 import math
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from hsm.analysis.imprint import imprint_hardness
+from hsm.cli.keyboard import discard_early_keys
 from hsm.cli.output import console, harmless
 from hsm.errors import MachineError
 from hsm.procedures.desk import Aborted, Desk
@@ -38,8 +39,12 @@ class TerminalDesk(Desk):
 
     @contextmanager
     def showing(self) -> Iterator["TerminalDesk"]:
-        with self._progress:
+        self._progress.start()
+        try:
             yield self
+        finally:
+            with suppress(OSError, SystemExit):  # rich exits on a broken pipe
+                self._progress.stop()
 
     def publish(self, kind: str, **data: Any) -> None:
         # Within a cycle only the status changes: printing could block the control loop.
@@ -112,13 +117,15 @@ class TerminalDesk(Desk):
                 return first, second
 
     def _print(self, text: str, style: str | None = None) -> None:
-        self._console.print(harmless(text), style=style, soft_wrap=True)
+        with suppress(OSError, SystemExit):  # a closed pipe must not end the run
+            self._console.print(harmless(text), style=style, soft_wrap=True)
 
     def _ask(self, question: str) -> str:
         self._progress.stop()
         try:
             self._prompting = True
             self.check_abort()
+            discard_early_keys()
             self._console.print(harmless(question), end="", style="bold", soft_wrap=True)
             if not (answer := sys.stdin.readline()):
                 raise MachineError("nobody answers at the terminal; `hsm resume` goes on from here")

@@ -228,7 +228,7 @@ class CycleController:
             self._interlocks.require_weights(short_n, self.curve.total_n)
         move = steering.first_speed(self._now_s) if steering.trims_at(self._now_s) else None
         self.curve, self.wake_s = steering.curve, steering.hand_over_s
-        return move
+        return None if move == self._move else move
 
     def _stalled_n(self) -> float | None:
         """Return a force that has stopped rising over more travel than any link could explain."""

@@ -1,5 +1,6 @@
 """Run the cycle controller against the instruments."""
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
@@ -14,6 +15,8 @@ from hsm.control.roles import Instruments
 from hsm.control.senses import Senses
 from hsm.model import Array
 from hsm.standards.cycle import Cycle
+
+_log = logging.getLogger(__name__)
 
 
 class Sink(Protocol):
@@ -59,6 +62,7 @@ class CycleLoop:
         poller = Poller(instruments, self.senses, self._start_s, sink.samples)
         instruments.force.start()
         instruments.depth.start()
+        phase = controller.phase
         while controller.phase != Phase.DONE:
             began_s = self.now()
             poller.read(controller.wake_s)
@@ -71,6 +75,9 @@ class CycleLoop:
                 self.moves.append((self.now(), move.target_um, move.speed_um_s))
                 poller.move(move)
                 sink.move(self.moves[-1])
+            if controller.phase != phase:
+                phase = controller.phase
+                _log.info("%s; read back: %s", phase, self.senses.describe())
             between_steps()
             tick_s = DWELL_TICK_S if controller.phase in DWELLS else TICK_S
             poller.wait_until(min(began_s + tick_s, controller.wake_s + 1e-6))

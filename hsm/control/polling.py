@@ -1,5 +1,6 @@
 """Share the host's time among the instruments, by what their links are measured to take."""
 
+import logging
 import math
 from collections import deque
 from collections.abc import Callable
@@ -15,6 +16,8 @@ TICK_S, DWELL_TICK_S = 0.0113, 0.0271
 POLL_EVERY_S = 0.004  # of a depth that is not streamed
 _LOADER_EVERY_S = 0.2  # its position is reckoned; it is asked for its faults
 _MARGIN_S = 0.004
+
+_log = logging.getLogger(__name__)
 
 
 class RoundTrips:
@@ -78,6 +81,7 @@ class Poller:
     def move(self, move: Move) -> None:
         self._senses.profile.sent(self.now())
         self._query("move", partial(self._instruments.loader.move, move.target_um, move.speed_um_s))
+        _log.info("move to %.2f µm at %.2f µm/s", move.target_um, move.speed_um_s)
         self._senses.command_s = self.round_trips["move"].usual_s
 
     def wait_until(self, time_s: float) -> None:

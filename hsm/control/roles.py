@@ -113,3 +113,15 @@ class Instruments:
             "depth": self.depth,
             "thermometer": self.thermometer,
         }
+
+
+Settings = dict[str, bool | int | float | str | None]
+
+
+def settings_of(instruments: Instruments) -> dict[str, Settings]:
+    """Ask each driver that has a method `settings` for what is to be recorded of its state.
+
+    A depth channel whose settings hold `air_corrected: True` is not corrected for air again.
+    """
+    asks = {role: getattr(each, "settings", None) for role, each in instruments.by_role().items()}
+    return {role: ask() for role, ask in asks.items() if callable(ask)}

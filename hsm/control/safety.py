@@ -10,6 +10,8 @@ from hsm.control.cycle import RETRACTED_UM
 from hsm.control.roles import Channel, Clock, Instruments
 from hsm.model import Array
 
+LOAD_ON = "THE LOAD MAY STILL BE ON"
+BY_HAND = "Do not move the block; raise the weights by hand"
 _RETRY_FOR_S = 10.0
 UNLOADED_N = 3.0  # a tenth of the smallest preliminary force, and more than a load cell drifts
 
@@ -34,12 +36,12 @@ def unload(instruments: Instruments, config: MachineConfig) -> Unloading:
             return _confirm(instruments, config, position_um)
         except KeyboardInterrupt:
             reconnect = True  # an impatient operator must not leave the weights on the diamond
-        except OSError as error:
+        except Exception as error:  # also of a driver that raises what it should not
             if reconnect and clock.now() > deadline_s:
                 return Unloading(
                     False,
-                    f"THE LOAD MAY STILL BE ON: the loader cannot be reached or does not retract "
-                    f"({error}). Do not move the block; raise the weights by hand",
+                    f"{LOAD_ON}: the loader cannot be reached or does not retract ({error}). "
+                    + BY_HAND,
                 )
             with suppress(KeyboardInterrupt):
                 clock.sleep(0.2 * reconnect)
@@ -48,7 +50,9 @@ def unload(instruments: Instruments, config: MachineConfig) -> Unloading:
 
 def _retract(instruments: Instruments, config: MachineConfig) -> float:
     clock, speed = instruments.clock, config.loader.max_speed_um_s
-    instruments.loader.move(0.0, speed)
+    # Above the top, as a wrong reference leaves it, a move to 0 would go toward the block.
+    if instruments.loader.state().position_um >= -RETRACTED_UM:
+        instruments.loader.move(0.0, speed)
     deadline_s = clock.now() + config.loader.travel_um / speed + 5
     while (state := instruments.loader.state()).moving or state.position_um > RETRACTED_UM:
         if clock.now() > deadline_s:
@@ -63,13 +67,13 @@ def _confirm(instruments: Instruments, config: MachineConfig, position_um: float
     try:
         instruments.force.connect()
         volts = sample(instruments.force, instruments.clock, 0.05)
-    except OSError:
+    except Exception:
         return Unloading(True, f"{retracted}; the force could not be read)")
     force_n = float(config.load_cell.force_n(volts).mean())
     if force_n > UNLOADED_N:
         return Unloading(
             False,
-            f"THE LOAD MAY STILL BE ON: the loader is retracted, but the load cell reads "
+            f"{LOAD_ON}: the loader is retracted, but the load cell reads "
             f"{force_n:.4g} N. Check the anvil's height and the load cell's zero",
         )
     return Unloading(True, f"{retracted}, {abs(force_n):.1f} N)")
@@ -80,6 +84,8 @@ def sample(channel: Channel, clock: Clock, duration_s: float) -> Array:
     channel.start()
     end_s, values = clock.now() + duration_s, np.empty(0)
     while clock.now() < end_s or not len(values):
+        if clock.now() > end_s + _RETRY_FOR_S:
+            raise TimeoutError("a channel gives no samples")
         clock.sleep(0.01)
         values = np.concatenate([values, channel.read().values])
     channel.stop()

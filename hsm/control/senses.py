@@ -35,6 +35,10 @@ class Senses:
     def note_support(self, position_um: float, moving: bool, time_s: float) -> None:
         self.support_um, self.moving, self.support_s = position_um, moving, time_s
 
+    def describe(self) -> str:
+        force_n, depth_um = self.force.mean(0.02), self.depth.mean(0.02)
+        return f"{force_n:.2f} N, indenter at {depth_um:.2f} µm, loader at {self.support_um:.1f} µm"
+
     def tare(self, span_s: float) -> None:
         self.force.zero = self.force.mean(span_s)
         self.depth.zero = self.depth.mean(span_s) - self.support_um

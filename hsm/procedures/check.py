@@ -10,17 +10,21 @@ from hsm.analysis.alignment import RawChannel
 from hsm.analysis.vibration import vibration
 from hsm.assembly import Machine
 from hsm.control.acquisition import Signal
-from hsm.control.cycle import RETRACTED_UM
 from hsm.control.probing import probing
-from hsm.control.safety import UNLOADED_N, unload
+from hsm.control.roles import settings_of
+from hsm.control.safety import UNLOADED_N
+from hsm.errors import MachineError
+from hsm.procedures.desk import Desk
 from hsm.procedures.finding import Finding
 from hsm.procedures.links import judge_links
-from hsm.procedures.session import owning
+from hsm.procedures.ownership import Owned, owning
+from hsm.procedures.session import Session, machine_log
 from hsm.records.recording import temperature_problem
 
 __all__ = ["Finding", "check_machine"]
 
 _LISTEN_S = 4.0
+_LONGEST_AVERAGING_S = 0.005
 _LARGEST_SKEW_PPM = 1000
 _SERIAL = "the baud rate must be the instrument's own, with 8N1; check the cable and the power"
 _NETWORK = "check the host and the port, and that no other program holds the instrument"
@@ -37,18 +41,21 @@ _ADVICE = {
 
 def check_machine(machine: Machine, today: date) -> Iterator[Finding]:
     """The loader only ever moves upward here: to its reference, or off a block."""
-    with owning(machine):
+    with owning(machine), machine_log(machine.config):
         connected = set()
         for role, instrument in machine.instruments.by_role().items():
             try:
                 yield Finding(subject=role, ok=True, text=instrument.connect())
                 connected.add(role)
             except OSError as error:
+                if role == "loader" and isinstance(error, BlockingIOError):
+                    # Whoever holds it is using the other instruments too.
+                    raise Owned(f"another process owns the machine: {error}") from None
                 yield _failure(role, error)
-        for role, probe in (("loader", _position), ("thermometer", _temperature)):
+        for role, probe in (("loader", _position), ("depth", _air), ("thermometer", _temperature)):
             try:
-                if role in connected:
-                    yield probe(machine)
+                if role in connected and (found := probe(machine)):
+                    yield found
             except OSError as error:
                 yield _failure(role, error)
                 connected.discard(role)
@@ -86,13 +93,31 @@ def _failure(role: str, error: OSError) -> Finding:
 
 
 def _position(machine: Machine) -> Finding:
-    machine.instruments.loader.enable()
-    state = machine.instruments.loader.state()
-    if state.position_um <= RETRACTED_UM and not state.moving:
-        return Finding(subject="position", ok=True, text="retracted")
-    unloading = unload(machine.instruments, machine.config)
-    text = f"found lowered to {state.position_um:.0f} µm. {unloading.message}"
-    return Finding(subject="position", ok=unloading.confirmed, text=text)
+    desk = Desk()
+    try:
+        with desk.handling_signals():
+            done = Session(machine, desk, {}).retract_if_lowered()
+    except MachineError as error:
+        return Finding(subject="position", ok=False, text=str(error))
+    return Finding(subject="position", ok=True, text=done or "retracted")
+
+
+def _air(machine: Machine) -> Finding | None:
+    if not (settings := settings_of(machine.instruments).get("depth")):
+        return None
+    corrected, index = settings.get("air_corrected"), machine.config.depth.air_index
+    averaging_s = float(settings.get("averaging_s") or 0)
+    text = "air corrected by the instrument" if corrected else f"air corrected by {index:.7g}"
+    advice = ""
+    if corrected is False and index == 1:
+        text, advice = (
+            "air not corrected for",
+            "set `air_index`, or switch the instrument's unit on",
+        )
+    elif averaging_s > _LONGEST_AVERAGING_S:
+        advice = "shorten the interferometer's averaging to 5 ms or less (N of 16 at most)"
+    text += f", averaged over {1000 * averaging_s:.2g} ms"
+    return Finding(subject="depth set-up", ok=not advice, text=text, advice=advice)
 
 
 def _temperature(machine: Machine) -> Finding:

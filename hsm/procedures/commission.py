@@ -17,7 +17,6 @@ from hsm.config.files import amended_machine_file
 from hsm.config.machine import MachineConfig
 from hsm.control.phases import Interlock
 from hsm.control.probing import probing
-from hsm.control.safety import unload
 from hsm.control.survey import Drive, Loading, Survey
 from hsm.errors import InputError, MachineError
 from hsm.model import Array, Model
@@ -133,12 +132,12 @@ def survey_machine(
         try:
             surveyed = _survey(session, run.parts[0])
         except BaseException as error:
-            state = unload(session.machine.instruments, config)
+            state = session.unload()
             if not isinstance(error, OSError | Interlock | Problem | Aborted | KeyboardInterrupt):
                 raise
             cause = str(error) if isinstance(error, Problem) else describe(error)
             raise MachineError(f"{cause}. {state.message}") from None
-        if not (state := unload(session.machine.instruments, config)).confirmed:
+        if not (state := session.unload()).confirmed:
             raise MachineError(state.message)
     return surveyed
 
@@ -170,6 +169,7 @@ def _survey(session: Session, part: Part) -> Surveyed:
         register_of(config).add(
             Mark(block=part.block.id, site=site, when=when, run="commissioning")
         )
+    session.descending()
     with probing(instruments, config, desk.check_abort) as probe:
         announce(1, "finding the block, and trying the drive")
         drive = survey.drive(probe)

@@ -1,12 +1,10 @@
 """How a procedure talks to whoever runs it: events out, answers and an abort in."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 from hsm.errors import MachineError
+from hsm.procedures.stopping import shout, stops_caught
 from hsm.records.entry import Entry
 from hsm.standards.sites import Site
 
@@ -51,21 +49,10 @@ class Desk:
     def on_signal(self) -> None:
         self.aborted = True
 
-    @contextmanager
-    def handling_signals(self) -> Iterator[None]:
-        """Make Ctrl-C and SIGTERM set a flag, so that no number of them can cut an unload short."""
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        names = [
-            name for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
-        ]
-        before = {
-            name: signal.signal(getattr(signal, name), lambda *_: self.on_signal())
-            for name in names
-        }
-        try:
-            yield
-        finally:
-            for name, handler in before.items():
-                signal.signal(getattr(signal, name), handler)
+    def alarm(self, text: str) -> None:
+        """Say that the load may be on. This comes first, and needs nothing else to be working."""
+        shout(text)
+
+    def handling_signals(self) -> AbstractContextManager[None]:
+        """Make every signal to stop set a flag, so that no number of them cuts an unload short."""
+        return stops_caught(self.on_signal)

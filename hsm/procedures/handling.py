@@ -1,5 +1,6 @@
 """Get a block under the indenter and a site under its tip, by the operator or the simulator."""
 
+import logging
 from typing import Any
 
 from hsm.control.phases import Interlock
@@ -9,6 +10,8 @@ from hsm.procedures.session import Session
 from hsm.records.run import Part
 from hsm.standards.scales import RockwellScale, parse_scale
 from hsm.standards.sites import Site
+
+_log = logging.getLogger(__name__)
 
 
 def asks_operator(session: Session) -> bool:
@@ -20,7 +23,9 @@ def mount(
 ) -> dict[str, float]:
     """Return the sensitivity coefficients that a simulated block knows of itself."""
     if instruction and asks_operator(session):
+        _log.info("prompt: %s", instruction)
         session.desk.mount(instruction)
+        _log.info("answer: mounted")
     if not (ask_bench := session.machine.ask_bench):
         return {}
     scale = parse_scale(part.scale)
@@ -43,7 +48,9 @@ def mount(
 
 def position(session: Session, site: Site) -> None:
     if asks_operator(session):
+        _log.info("prompt: move the block to %s", site)
         session.desk.position(site)
+        _log.info("answer: in place")
     if session.machine.ask_bench:
         session.machine.ask_bench("move_stage", site.x_mm, site.y_mm)
 
@@ -56,4 +63,5 @@ def select_weights(session: Session, scale: str) -> int:
         raise Interlock(f"the load cell reads {force_n:.4g} N with the indenter up: check its zero")
     code = config.weights.for_scale(parse_scale(scale)).code
     instruments.loader.select_weights(code)
+    _log.info("weights %d selected; read back: %.2f N", code, force_n)
     return code

@@ -1,6 +1,7 @@
 """Make one indentation and store it, whatever goes wrong on the way."""
 
 import errno
+import logging
 import shutil
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -12,7 +13,6 @@ from hsm.control.loading_curve import LoadingCurve
 from hsm.control.loop import CycleLoop
 from hsm.control.phases import Interlock, Vibration
 from hsm.control.planning import duration_s
-from hsm.control.safety import unload
 from hsm.errors import MachineError
 from hsm.procedures.desk import Aborted
 from hsm.procedures.session import Session
@@ -20,6 +20,9 @@ from hsm.procedures.watcher import Watcher
 from hsm.records.folder import JOURNAL_SUFFIX, RunFolder
 from hsm.records.journal import Journal
 from hsm.records.recording import Ending, Header, Recording
+from hsm.records.rescue import rescue
+
+_log = logging.getLogger(__name__)
 
 _SPARE_BYTES = 50_000_000
 _RESERVE_BYTES = 8_000_000
@@ -55,7 +58,8 @@ def disk_reserve(folder: Path) -> Iterator[None]:
             (folder / ".reserve").write_bytes(bytes(_RESERVE_BYTES))
         yield
     finally:
-        (folder / ".reserve").unlink(missing_ok=True)
+        with suppress(OSError):
+            (folder / ".reserve").unlink()
 
 
 def indent(
@@ -66,13 +70,16 @@ def indent(
     watcher, failure, state, temperature_c = Watcher(session, loop), None, None, None
     with closing(Journal(path.with_suffix(JOURNAL_SUFFIX), header, machine.write)) as journal:
         try:
+            session.descending()
             loop.run(journal, watcher)
+            session.retracted()
             loop.stop_sampling()
             temperature_c = machine.instruments.thermometer.read_celsius()
         except BaseException as error:  # even a fault in this program must not leave the load on
             with suppress(BaseException):
                 session.desk.publish("phase", phase="stopping")
-            state, failure = unload(machine.instruments, machine.config), error
+            _log.error("%s, in the %s phase", describe(error), loop.controller.phase)
+            state, failure = session.unload(), error
             loop.stop_sampling()
         controller = loop.controller
         ending = Ending(
@@ -88,6 +95,7 @@ def indent(
         header, ending, loop.senses.force.raw(), loop.senses.depth.raw(), loop.moves
     )
     result, kept = _store(folder, path, recording)
+    _log.info("%s: %s %s", path.name, result.hardness, "; ".join(result.problems) or "valid")
     if not state:
         return Indented(recording, result, controller.curve, None, True)
     fault = f"{ending.fault} (in the {controller.phase} phase). {state.message}. {kept}"
@@ -117,8 +125,18 @@ def _store(folder: RunFolder, path: Path, recording: Recording) -> tuple[Result,
             (folder.path / ".reserve").unlink(missing_ok=True)
             _, result = folder.store(path, recording)
     except OSError as error:
-        kept = f"The data are in {path.with_suffix(JOURNAL_SUFFIX)}, which `hsm resume` recovers"
+        kept = _kept_elsewhere(path, recording)
         if not recording.ending.fault:
             raise MachineError(f"{describe(error)}. The indenter is retracted. {kept}") from None
         return Result(scale=recording.header.scale, problems=(recording.ending.fault,)), kept
     return result, f"The data so far are in {path}, marked invalid"
+
+
+def _kept_elsewhere(path: Path, recording: Recording) -> str:
+    journal, places = path.with_suffix(JOURNAL_SUFFIX), []
+    if rescued := rescue(recording, path):
+        places.append(f"saved as {rescued}")
+    with suppress(OSError):
+        if journal.is_file():
+            places.append(f"in {journal}, which `hsm resume` recovers")
+    return f"The data are {' and '.join(places) or 'lost: no folder can be written to'}"

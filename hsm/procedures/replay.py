@@ -17,6 +17,7 @@ from hsm.records.entry import Entry, result_document
 from hsm.records.folder import JOURNAL_SUFFIX, PLAN, readings_beside
 from hsm.records.hdf5 import read_recording
 from hsm.records.journal import read_journal
+from hsm.records.log import is_log
 from hsm.records.recording import Recording, evaluate, method_of
 from hsm.records.tables.traces import TableTrace, read_traces
 from hsm.standards.scales import parse_scale
@@ -34,6 +35,8 @@ _NOT_TRACES = (
     ".xml",
     ".part",
     ".zip",
+    ".load-on",
+    ".damaged",
 )
 _CORRECTIONS = {"pyramid", "compliance_um_n", "area_function", "poisson"}
 
@@ -81,6 +84,8 @@ def _is_trace(file: Path) -> bool:
         return not file.with_suffix(".h5").exists()
     if file.suffix.lower() in _HDF5:
         return True
+    if is_log(file):
+        return False
     return file.suffix.lower() not in _NOT_TRACES and not (file.parent / PLAN).exists()
 
 

@@ -1,5 +1,6 @@
 """Work through the steps of a run, from its start or from where it stopped."""
 
+import logging
 from dataclasses import replace
 from datetime import datetime
 
@@ -8,7 +9,7 @@ from hsm.analysis.inputs import REVISION
 from hsm.control import planning
 from hsm.control.loading_curve import Learned, LoadingCurve
 from hsm.control.phases import Interlock
-from hsm.control.safety import unload
+from hsm.control.roles import settings_of
 from hsm.errors import InputError, MachineError
 from hsm.procedures import handling
 from hsm.procedures.indent import describe, disk_reserve, indent, require_disk_space
@@ -23,6 +24,8 @@ from hsm.standards.sites import Site, free_site
 
 _ATTEMPTS = 3
 
+_log = logging.getLogger(__name__)
+
 
 class Runner:
     """After `execute`, or a MachineError from it, `entries` lists every indentation of the run."""
@@ -31,8 +34,9 @@ class Runner:
         self._session, self._folder, self._run = session, folder, folder.run
         self._machine, self._desk = session.machine, session.desk
         self.entries = folder.entries()
-        self._number = max((int(path.stem) for path in folder.files()), default=0)
+        self._number = folder.last_number()
         self._done = {(e.part_index, e.step_index) for e in self.entries if e.fulfils_step}
+        self._spoiled = self._sites_of_lost_journals()
         self._sensitivities: dict[str, float] = {}
         self._steps_s = {
             (p, s): planning.duration_s(step.cycle)
@@ -47,7 +51,7 @@ class Runner:
                 try:
                     self._execute_part(index, part)
                 except (OSError, Interlock) as error:
-                    state = unload(self._machine.instruments, self._machine.config)
+                    state = self._session.unload()
                     raise MachineError(f"{describe(error)}. {state.message}") from None
 
     def _execute_part(self, index: int, part: Part) -> None:
@@ -67,6 +71,21 @@ class Runner:
                 raise MachineError(f"{_ATTEMPTS} indentations in a row were invalid: {problems}")
         self._read_imprints(index)
 
+    def _sites_of_lost_journals(self) -> dict[int, list[Site]]:
+        """An indentation of which nothing can be read was at the site whose turn it was."""
+        spoiled: dict[int, list[Site]] = {}
+        steps = [(p, s) for p, part in enumerate(self._run.parts) for s in range(len(part.steps))]
+        for number in self._folder.lost_numbers():
+            before = [entry for entry in self.entries if int(entry.file.split(".")[0]) < number]
+            done = {(entry.part_index, entry.step_index) for entry in before if entry.fulfils_step}
+            for index, step_index in [key for key in steps if key not in done][:1]:
+                part = self._run.parts[index]
+                tried = [e.step.site for e in before if e.part_index == index]
+                tried += spoiled.setdefault(index, [])
+                wanted = part.steps[step_index].site
+                spoiled[index].append(free_site(wanted, part.block.diameter_mm, tried))
+        return spoiled
+
     def _of_part(self, index: int) -> list[Entry]:
         return [entry for entry in self.entries if entry.part_index == index]
 
@@ -74,6 +93,9 @@ class Runner:
         entries = self._of_part(index)
         made = [entry.document() for entry in entries]
         self._desk.publish("part", part=part.model_dump(mode="json"), indentations=made)
+        if part.registered and (damage := register_of(self._run.config).damage(part.block.id)):
+            _log.warning("%s", damage)
+            self._desk.publish("notice", text=damage)
         instruction = f"Fit indenter {part.indenter} and block {part.block.id}, and set the anvil."
         if made:
             instruction = (
@@ -99,7 +121,7 @@ class Runner:
         part = self._run.parts[index]
         same_block = [i for i, other in enumerate(self._run.parts) if other.block == part.block]
         taken = [entry.step.site for entry in self.entries if entry.part_index in same_block]
-        taken += part.earlier_sites
+        taken += [*part.earlier_sites, *self._spoiled.get(index, ())]
         taken += [
             step.site
             for s, step in enumerate(part.steps)
@@ -130,6 +152,7 @@ class Runner:
             register_of(self._run.config).add(mark)
         self._number += 1
         path = self._folder.file(self._number)
+        _log.info("%s: %s on %s at %s", path.name, part.scale, part.block.id, step.site)
         made = indent(self._session, self._folder, path, header, curve)
         entry = Entry.of(path.name, made.recording, made.result)
         self.entries.append(entry)
@@ -144,7 +167,7 @@ class Runner:
             self._desk.publish("notice", text=made.fault)
             self._session.connect()  # a link that was slow may be out of step
         elif problem := temperature_problem(header.temperature_c, entry.temperatures_c[1] or 0):
-            state = unload(machine.instruments, machine.config)
+            state = self._session.unload()
             raise MachineError(f"{problem}. {state.message}. {path} is marked invalid")
         return made.curve
 
@@ -190,6 +213,7 @@ class Runner:
                 "force": instruments.force.interval_s,
                 "depth": instruments.depth.interval_s,
             },
+            instrument_settings=settings_of(instruments),
             config=config,
             model_sensitivities=self._sensitivities,
             analysis_revision=REVISION,
@@ -210,7 +234,9 @@ class Runner:
                 )
                 readings_mm = (first, second)
             if handling.asks_operator(self._session) or not readings_mm:
+                _log.info("prompt: read the imprint of %s at %s", entry.file, site)
                 readings_mm = self._desk.read_imprint(entry, readings_mm)
+                _log.info("answer: %s mm", readings_mm)
             self._folder.store_readings(self._folder.path / entry.file, readings_mm)
             self.entries[place] = self._folder.entry(self._folder.path / entry.file)
             self._desk.publish("imprint", indentation=self.entries[place].document())

@@ -1,6 +1,7 @@
 """Start and resume runs: measurements, calibrations and sweeps alike."""
 
 import json
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,13 +13,16 @@ from hsm.procedures.desk import Desk
 from hsm.procedures.indent import describe
 from hsm.procedures.preparation import default_folder
 from hsm.procedures.runner import Runner
-from hsm.procedures.session import Session, locked, open_session
+from hsm.procedures.session import Session, locked, open_session, unload_if_noted
 from hsm.records.durable import write_text
 from hsm.records.entry import Entry
 from hsm.records.exports import coefficient_set, write_coefficients, write_csv
 from hsm.records.folder import SUMMARY, RunFolder
+from hsm.records.log import RUN_LOG, logging_to
 from hsm.records.run import Run
 from hsm.records.summary import Document, summarise
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,6 @@ def start(
 ) -> Outcome:
     """Carry out a planned run in a new folder. A fault ends up in the outcome, not raised."""
     path = out or default_folder(run)
-    RunFolder.require_unused(path)
     machine = machine or build_machine(run.config, seed=run.seed)
     with open_session(machine, desk or Desk()) as session:
         return carry_out(session, RunFolder.create(path, run))
@@ -44,7 +47,11 @@ def resume(path: Path, desk: Desk | None = None, machine_file: Path | None = Non
     """Finish a run that was interrupted, on the machine that it began on or one that is named."""
     folder = RunFolder(path)
     source = machine_file or folder.run.machine_file
-    config = read_machine_file(Path(source)) if source else folder.run.config
+    try:
+        config = read_machine_file(Path(source)) if source else folder.run.config
+    except InputError:
+        unload_if_noted(folder.run.config, desk or Desk())
+        raise
     with open_session(machine_for(folder, config), desk or Desk()) as session:
         return carry_out(session, folder)
 
@@ -64,22 +71,43 @@ def carry_out(session: Session, folder: RunFolder) -> Outcome:
         raise InputError(
             f"{folder.path}: a run cannot change between a simulated and a real machine"
         )
-    with locked(folder.path.resolve(), f"{folder.path}: another process is working on this run"):
-        try:
-            for path in folder.recover():
-                session.desk.publish("notice", text=f"Recovered {path} from its journal")
-        except OSError as error:
-            raise MachineError(f"{describe(error)}: the journal cannot be recovered yet") from None
+    busy = f"{folder.path}: another process is working on this run"
+    with locked(folder.path.resolve(), busy), logging_to(folder.path / RUN_LOG):
+        _log.info("%s in %s, by %r", folder.run.kind, folder.path, folder.run.operator)
+        _recover(session, folder)
         session.desk.publish("run", folder=str(folder.path), run_kind=folder.run.kind)
         runner, fault = Runner(session, folder), None
         try:
             runner.execute()
         except MachineError as error:
             fault = str(error)
-        summary = summarise(folder, runner.entries, fault)
-        if not fault:
-            _store(folder, summary)
+        try:
+            summary = summarise(folder, runner.entries, fault)
+            if not fault:
+                _store(folder, summary)
+        except (InputError, OSError) as error:  # it must not hide what became of the machine
+            fault = fault or f"the result cannot be stored: {error}. The indenter is retracted"
+            summary = summarise(folder, runner.entries[:0], fault)
+        _log.log(
+            logging.ERROR if fault else logging.INFO, "ended: %s", summary["problems"] or "valid"
+        )
     return Outcome(folder, runner.entries, summary, fault)
+
+
+def _recover(session: Session, folder: RunFolder) -> None:
+    known = set(folder.damaged_journals())
+    try:
+        notices = [f"Recovered {path} from its journal" for path in folder.recover()]
+    except OSError as error:
+        raise MachineError(f"{describe(error)}: the journal cannot be recovered yet") from None
+    notices += [
+        f"A journal is damaged, and is kept as {path}. Its site will not be used again"
+        for path in folder.damaged_journals()
+        if path not in known
+    ]
+    for text in notices:
+        _log.warning("%s", text)
+        session.desk.publish("notice", text=text)
 
 
 def _store(folder: RunFolder, summary: Document) -> None:

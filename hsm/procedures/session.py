@@ -1,19 +1,25 @@
 """Own a machine: lock it, connect its instruments, and unload it if it is found loaded."""
 
-import hashlib
-import tempfile
+import logging
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from hsm.assembly import Machine
+from hsm import __version__
+from hsm.assembly import Machine, build_machine
+from hsm.config.machine import MachineConfig
 from hsm.control.cycle import RETRACTED_UM
-from hsm.control.safety import unload
+from hsm.control.safety import BY_HAND, LOAD_ON, Unloading, unload
 from hsm.errors import MachineError
 from hsm.procedures.desk import Desk
+from hsm.procedures.load_record import LoadRecord
+from hsm.procedures.ownership import Owned, locked, owning
+from hsm.records.log import MACHINE_LOG, SIMULATED_LOG, logging_to
+
+__all__ = ["Session", "locked", "machine_log", "open_session", "owning", "unload_if_noted"]
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -21,12 +27,18 @@ class Session:
     machine: Machine
     desk: Desk
     identities: dict[str, str]
+    # Shown since the machine was last read back as unloaded.
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def simulated(self) -> bool:
         # Also by identity, so that deleting a table cannot make simulated data look real.
         named = any("SIMULATED" in identity for identity in self.identities.values())
         return named or self.machine.config.simulation is not None
+
+    @property
+    def _record(self) -> LoadRecord:
+        return LoadRecord(self.machine.config)
 
     def connect(self) -> None:
         """Connect every instrument afresh. The loader is first, to unload whatever else fails."""
@@ -37,58 +49,116 @@ class Session:
                     self.identities[role] = instrument.connect()
         except OSError as error:
             raise MachineError(f"{error}. The indenter is retracted; try `hsm check`") from None
+        _log.info("connected: %s", self.identities)
 
     def connect_loader(self) -> None:
-        instruments = self.machine.instruments
         try:
-            self.identities["loader"] = instruments.loader.connect()
-            instruments.loader.enable()
-            state = instruments.loader.state()
+            self.identities["loader"] = self.machine.instruments.loader.connect()
+        except BlockingIOError as error:
+            raise Owned(f"another process owns the machine: {error}") from None
         except OSError as error:
-            raise MachineError(
-                f"{error}. Its position is unknown: after a crash the load may still be on"
-            ) from None
-        if state.moving or state.position_um > RETRACTED_UM:
-            unloading = unload(instruments, self.machine.config)
-            found = (
-                f"The machine was found lowered to {state.position_um:.0f} µm. {unloading.message}"
-            )
+            raise self._position_unknown(error) from None
+        self.retract_if_lowered()
+
+    def retract_if_lowered(self) -> str | None:
+        """Enable a connected loader, and see that it is at the top. Say what had to be done."""
+        noted = self._show_note()
+        try:
+            self.machine.instruments.loader.enable()
+            state = self.machine.instruments.loader.state()
+        except OSError as error:
+            raise self._position_unknown(error) from None
+        _log.info("read back: %.1f µm%s", state.position_um, ", moving" * state.moving)
+        found = None
+        if (lowered := state.moving or state.position_um > RETRACTED_UM) or noted:
+            unloading = self.unload()
+            found = unloading.message
+            if lowered:
+                found = f"The machine was found lowered to {state.position_um:.0f} µm. {found}"
             if not unloading.confirmed:
                 raise MachineError(found)
             self.desk.publish("notice", text=found)
+        if state.position_um < -RETRACTED_UM:
+            raise MachineError(
+                f"the loader's reference is wrong: it is at {state.position_um:.0f} µm, above the "
+                "top, so position 0 is not retracted. Set its upper limit to position 0 "
+                "(on a C-863, parameters 0x16, 0x17 and 0x30)"
+            )
+        return found
+
+    def descending(self) -> None:
+        """Leave word for the next process, in case this one dies with the indenter down."""
+        if self._record.outlives_process:
+            self._record.write(f"{LOAD_ON}: the program stopped while the indenter was down")
+
+    def retracted(self) -> None:
+        """Call this only once that has been read back."""
+        if self.warnings or self._record.outlives_process:
+            self._record.clear()
+        if self.warnings:
+            self.warnings.clear()
+            with suppress(Exception):
+                self.desk.publish("load", warning=None)
+
+    def unload(self) -> Unloading:
+        """Unload. If that cannot be confirmed, say so before anything else has a chance to fail."""
+        state = unload(self.machine.instruments, self.machine.config)
+        if state.confirmed:
+            _log.info("%s", state.message)
+            self.retracted()
+        else:
+            self._warn(state.message)
+            self._record.write(state.message)
+        return state
+
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            with suppress(BaseException):
+                self.desk.alarm(text)
+            _log.critical("%s", text)
+            with suppress(BaseException):
+                self.desk.publish("load", warning=text)
+
+    def _show_note(self) -> str | None:
+        if (noted := self._record.read()) and not self.warnings:
+            self._warn(noted)
+        return noted
+
+    def _position_unknown(self, error: OSError) -> MachineError:
+        if self._show_note() or self.warnings:
+            return MachineError(f"{error}. {LOAD_ON}. {BY_HAND}")
+        return MachineError(
+            f"{error}. Its position is unknown: after a crash the load may still be on"
+        )
+
+
+def machine_log(config: MachineConfig) -> AbstractContextManager[None]:
+    name = SIMULATED_LOG if config.simulation else MACHINE_LOG
+    return logging_to(Path(config.data_folder) / name, rotating=True)
 
 
 @contextmanager
-def locked(path: Path, busy: str) -> Iterator[None]:
-    """Hold a lock that the system releases if this process dies."""
-    digest = hashlib.sha256(str(path).encode()).hexdigest()[:16]
-    lock = FileLock(Path(tempfile.gettempdir()) / f"hsm-{digest}.lock", mode=0o666)
-    try:
-        lock.acquire(timeout=0)
-    except (Timeout, PermissionError):
-        raise MachineError(busy) from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-@contextmanager
-def owning(machine: Machine) -> Iterator[None]:
-    """Be the only process at a machine, and close its links afterwards."""
-    with ExitStack() as stack:
-        if not machine.bench:
-            port = machine.config.loader.port
-            device = Path(port).resolve() if port.startswith("/") else Path(port.upper())
-            stack.enter_context(locked(device, f"another process owns the machine on {port}"))
-        for instrument in machine.instruments.by_role().values():
-            stack.callback(instrument.close)
-        yield
+def _unconnected_session(machine: Machine, desk: Desk) -> Iterator[Session]:
+    with owning(machine), desk.handling_signals(), machine_log(machine.config):
+        _log.info("hsm %s takes over %s", __version__, machine.config.name)
+        try:
+            yield Session(machine, desk, {})
+        except Exception as error:
+            _log.error("%s", error, exc_info=not isinstance(error, MachineError | ValueError))
+            raise
 
 
 @contextmanager
 def open_session(machine: Machine, desk: Desk) -> Iterator[Session]:
-    with owning(machine), desk.handling_signals():
-        session = Session(machine, desk, {})
+    with _unconnected_session(machine, desk) as session:
         session.connect()
         yield session
+
+
+def unload_if_noted(config: MachineConfig, desk: Desk) -> None:
+    """Deal with a load that an earlier process left on, before a request can be refused."""
+    if LoadRecord(config).read():
+        # A note of a process that is still at work is that process's own.
+        with suppress(Owned), _unconnected_session(build_machine(config), desk) as session:
+            session.connect_loader()

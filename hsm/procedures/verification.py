@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from hsm.errors import InputError
-from hsm.records.folder import PLAN, READINGS_SUFFIX, SUMMARY, RunFolder, read_json, sha256
+from hsm.records.folder import PLAN, SUMMARY, RunFolder, read_json, sha256
 from hsm.records.summary import summarise
 
 # Random draws may differ between releases of numpy, and wording between releases of hsm.
@@ -19,7 +19,7 @@ def damaged_files(folder: RunFolder) -> list[str]:
             problems.append(f"{name} is missing")
         elif sha256(folder.path / name) != digest:
             problems.append(f"{name} has changed: its SHA-256 is not the recorded one")
-    raw = [folder.path / PLAN, *folder.files(), *folder.path.glob(f"*{READINGS_SUFFIX}")]
+    raw = [folder.path / PLAN, *folder.files(), *folder.readings_files()]
     return problems + [
         f"{path.name} has no recorded SHA-256" for path in raw if path.name not in recorded
     ]

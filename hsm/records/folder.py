@@ -9,15 +9,16 @@ from hsm.analysis.inputs import Trace
 from hsm.analysis.results import Result
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
-from hsm.records.durable import append_line, write_text
+from hsm.records.durable import append_line, write_text, written_whole
 from hsm.records.entry import Entry
 from hsm.records.hdf5 import read_recording, write_recording
-from hsm.records.journal import read_journal
+from hsm.records.journal import salvage_journal
 from hsm.records.recording import Recording, evaluate, method_of
 from hsm.records.run import Run, require_known_format
 
 PLAN, SUMMARY, CHECKSUMS = "run.json", "summary.json", "SHA256SUMS"
 JOURNAL_SUFFIX, READINGS_SUFFIX = ".journal", ".readings.json"
+DAMAGED_SUFFIX = ".journal.damaged"
 
 
 def sha256(path: Path) -> str:
@@ -44,6 +45,10 @@ def readings_beside(path: Path) -> tuple[float, float] | None:
         case [float(first), float(second)]:
             return first, second
     raise InputError(f"{sidecar}: is damaged")
+
+
+def _number(path: Path) -> int:
+    return int(path.name.partition(".")[0])
 
 
 class RunFolder:
@@ -73,13 +78,32 @@ class RunFolder:
         return folder
 
     def files(self) -> list[Path]:
-        return sorted(self.path.glob("[0-9]*.h5"), key=lambda path: (len(path.name), path.name))
+        return self._numbered(".h5")
+
+    def readings_files(self) -> list[Path]:
+        return self._numbered(READINGS_SUFFIX)
+
+    def damaged_journals(self) -> list[Path]:
+        return self._numbered(DAMAGED_SUFFIX)
+
+    def lost_numbers(self) -> list[int]:
+        """Return the numbers of the indentations of which only a damaged journal is left."""
+        numbers = map(_number, self.damaged_journals())
+        return [number for number in numbers if not self.file(number).exists()]
+
+    def last_number(self) -> int:
+        return max(map(_number, self.files() + self.damaged_journals()), default=0)
+
+    def _numbered(self, suffix: str) -> list[Path]:
+        """Leave out what others have put here, such as `0001 - Copy.h5`."""
+        ours = re.compile("[0-9]{4,}" + re.escape(suffix))
+        return sorted((p for p in self.path.glob("[0-9]*") if ours.fullmatch(p.name)), key=_number)
 
     def file(self, number: int) -> Path:
         return self.path / f"{number:04d}.h5"
 
     def journals(self) -> list[Path]:
-        return sorted(self.path.glob(f"*{JOURNAL_SUFFIX}"))
+        return self._numbered(JOURNAL_SUFFIX)
 
     def checksums(self) -> dict[str, str]:
         """Return the first checksum that was recorded for each file."""
@@ -109,13 +133,17 @@ class RunFolder:
         """Finish what a crash left half done, and return the files made from journals."""
         recovered = []
         for journal in self.journals():
-            if recording := read_journal(journal):
+            recording, damaged = salvage_journal(journal)
+            if damaged:
+                with written_whole(journal.with_suffix(DAMAGED_SUFFIX), replace=True) as copy:
+                    copy.write_bytes(journal.read_bytes())
+            if recording:
                 self.store(journal.with_suffix(".h5"), recording)
                 recovered.append(journal.with_suffix(".h5"))
             else:
                 journal.unlink()
         # Only the last thing written can have missed its checksum.
-        last = [self.path / PLAN, *sorted(self.path.glob(f"*{READINGS_SUFFIX}"))][-1]
+        last = [self.path / PLAN, *self.readings_files()][-1]
         if last.name not in self.checksums() and not (self.path / SUMMARY).exists():
             self.seal(last)
         return recovered

@@ -60,10 +60,18 @@ def _group(parent: Any, name: str, nx_class: str, **attributes: str) -> Any:
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     try:
-        with h5py.File(path, "r") as file:
+        try:
+            file = h5py.File(path, "r")
+        except BlockingIOError:  # a viewer's lock; the file itself is never written again
+            file = h5py.File(path, "r", locking=False)
+        with file:
             yield file
     except InputError:
         raise
+    except (BlockingIOError, PermissionError):
+        raise InputError(
+            f"{path}: cannot be opened; close any program that holds it, and check its permissions"
+        ) from None
     except (OSError, KeyError, ValueError, RuntimeError, TypeError) as error:
         cause = str(error).splitlines()[0]
         raise InputError(

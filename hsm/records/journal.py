@@ -7,6 +7,7 @@ A line that a crash cut short is ignored.
 import base64
 import json
 import os
+import re
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,12 +17,14 @@ from typing import Any
 import numpy as np
 
 from hsm.analysis.alignment import RawChannel
+from hsm.errors import InputError
 from hsm.model import Array
 from hsm.records.recording import CHANNELS, Ending, Header, Recording
 from hsm.records.run import FORMAT_VERSION, require_known_format
 
 INTERRUPTED = "interrupted: the program or the computer stopped during this indentation"
 _SYNC_S = 0.5
+_CUT_SHORT = re.compile(rb'(\{("[\x20-\x7e]*)?)?')
 
 Writer = Callable[[int, bytes], int]
 
@@ -56,7 +59,8 @@ class Journal:
     def close(self) -> None:
         self._closing.set()
         self._syncer.join()
-        self._file.close()
+        with suppress(OSError):  # a network drive reports here what it could not write
+            self._file.close()
 
     def _append(self, entry: dict[str, Any]) -> None:
         data = json.dumps(entry).encode() + b"\n"
@@ -71,24 +75,54 @@ class Journal:
 
 def read_journal(path: Path) -> Recording | None:
     """Return what a journal holds, or None if it stops before its header, and so before a move."""
-    entries = []
-    with path.open("rb") as lines, suppress(ValueError):
-        for line in lines:
-            entries.append(json.loads(line))
-    if not entries:
-        return None
-    require_known_format(entries[0].get("format_version"), path)
-    header = Header.model_validate(entries[0]["header"])
-    force, depth = (_channel(entries, name, header.intervals_s[name]) for name in CHANNELS)
-    ending = Ending.model_validate(entries[-1].get("ending", {"fault": INTERRUPTED}))
-    return Recording(
-        header, ending, force, depth, [tuple(e["move"]) for e in entries if "move" in e]
-    )
+    recording, damaged = salvage_journal(path)
+    if damaged and not recording:
+        raise InputError(f"{path}: is damaged: its first line, which describes it, cannot be read")
+    return recording
+
+
+def salvage_journal(path: Path) -> tuple[Recording | None, bool]:
+    """Return all that can be read, and whether more is wrong than a last line cut short."""
+    *lines, last = path.read_bytes().split(b"\n")
+    entries = [_entry(line) for line in lines]
+    if (whole := _entry(last)) or not _CUT_SHORT.fullmatch(last):
+        entries.append(whole)
+    if not entries or not entries[0] or "header" not in entries[0]:
+        return None, bool(entries)
+    require_known_format(entries[0].get("format_version", 1), path)
+    try:
+        header = Header.model_validate(entries[0]["header"])
+    except ValueError:
+        return None, True
+    read = [entry for entry in entries if entry]
+    force, depth = (_channel(read, name, header.intervals_s.get(name)) for name in CHANNELS)
+    ending = Ending.model_validate(read[-1].get("ending", {"fault": INTERRUPTED}))
+    if unreadable := len(entries) - len(read):
+        ending = Ending(fault=f"its journal is damaged: {unreadable} lines cannot be read")
+    moves = [tuple(entry["move"]) for entry in read if "move" in entry]
+    return Recording(header, ending, force, depth, moves), bool(unreadable)
+
+
+def _entry(line: bytes) -> dict[str, Any] | None:
+    """Return a line's object, with its samples unpacked; None if it is none that we write."""
+    with suppress(ValueError, TypeError):
+        match entry := json.loads(line):
+            case {"header": dict()} | {"move": [int() | float(), int() | float(), int() | float()]}:
+                return dict(entry)
+            case {"ending": ending}:
+                return dict(entry) if Ending.model_validate(ending) else None
+            case {"arrived_s": float() | int(), "stamps": list(stamps), **samples}:
+                ((name, packed),) = samples.items()
+                values = np.frombuffer(base64.b64decode(str(packed), validate=True), "<f8")
+                sound = name in CHANNELS and len(values) and (np.abs(values) < 1e30).all()
+                if sound and all(0 <= stamp < 2**64 for stamp in stamps):
+                    return dict(entry, **{str(name): values})
+    return None
 
 
 def _channel(entries: list[dict[str, Any]], name: str, interval_s: float | None) -> RawChannel:
     batches = [entry for entry in entries if name in entry]
-    values = [np.frombuffer(base64.b64decode(batch[name]), "<f8") for batch in batches]
+    values = [batch[name] for batch in batches]
     return RawChannel(
         np.concatenate(values or [np.empty(0)]),
         np.cumsum([len(part) for part in values], dtype=float),

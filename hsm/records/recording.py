@@ -39,6 +39,9 @@ class Header(Model):
     config: MachineConfig
     # A simulated machine's sensitivity coefficients, from its material model.
     model_sensitivities: dict[str, float] = Field(default_factory=dict)
+    instrument_settings: dict[str, dict[str, bool | int | float | str | None]] = Field(
+        default_factory=dict
+    )
     analysis_revision: int = 1  # format 1 does not state it
 
 
@@ -110,6 +113,8 @@ def evaluate(
     depth_s, depth_clock = time_axis(recording.depth, config.depth.latency_s)
     force_n = config.load_cell.force_n(recording.force.values)
     depth_um = config.depth.depth_um(recording.depth.values)
+    if header.instrument_settings.get("depth", {}).get("air_corrected"):
+        depth_um = recording.depth.values * config.depth.sign
     if not force_clock:
         force_s = force_s - config.force_latency_s(polled=True)
     trace = align(force_s, force_n, depth_s, depth_um)

@@ -13,11 +13,22 @@ from hsm.analysis.inputs import Pyramid
 from hsm.procedures.certify import CertificateRequest, certify, verify
 from hsm.procedures.preparation import register_of
 from hsm.procedures.replay import ReplayOptions
-from hsm.records.archive import list_runs
+from hsm.records.archive import list_runs, readable
 from hsm.records.blocks import slug
 from hsm.records.folder import PLAN
 from hsm.service import jobs
 from hsm.service.station import Conflict, Station
+
+
+def _as_stored(folder: Path, names: tuple[str, ...]) -> tuple[str, ...]:
+    """Undo `readable`."""
+    stored = []
+    for name in names:
+        if not name.isascii() and not (folder / name).exists():
+            name = next((p.name for p in folder.iterdir() if readable(p.name) == name), name)
+        stored.append(name)
+        folder /= name
+    return tuple(stored)
 
 
 def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
@@ -25,6 +36,7 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
 
     def inside(*names: str) -> Path:
         try:
+            names = _as_stored(data, names)
             path = data.joinpath(*names).resolve()
             # After links are followed, it must still lie exactly where the names say.
             if (
@@ -52,7 +64,7 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
     async def run(name: str) -> dict[str, Any]:
         """A run's result, as `--json` prints it, and the names of its files."""
         summary = await helper.run(jobs.run_summary, path := inside(name))
-        return summary | {"files": sorted(file.name for file in path.iterdir())}
+        return summary | {"files": sorted(readable(file.name) for file in path.iterdir())}
 
     @router.post("/runs/{name}/resume", status_code=202)
     async def resume(name: str, attended: bool = False) -> dict[str, Any]:

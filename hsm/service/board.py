@@ -4,6 +4,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from hsm.records.archive import readable
 from hsm.records.entry import use_of
 
 _LATEST = 12  # indentations listed
@@ -23,6 +24,7 @@ class Board:
             "instruments": {},
             "values": {},
             "busy": False,
+            "warning": None,  # that the load may be on; only a read-back takes it away
             **_between_runs(),
         }
 
@@ -79,12 +81,14 @@ class Board:
             case "phase" if data["phase"] in ("stopping", "done"):
                 # Sampling has ended, and an old force must not pass for the present one.
                 return data | {"values": {"temperature_c": state["values"].get("temperature_c")}}
-            case "phase" | "reading" | "at_rest" | "pause":
+            case "phase" | "reading" | "at_rest" | "pause" | "load":
                 return data
             case "temperature":
                 return {"values": state["values"] | {"temperature_c": data["celsius"]}}
             case "run":
-                return {"run": {"name": Path(data["folder"]).name, "kind": data["run_kind"]}}
+                return {
+                    "run": {"name": readable(Path(data["folder"]).name), "kind": data["run_kind"]}
+                }
             case "part":
                 part, made = data["part"], data["indentations"]
                 shown = {key: part[key] for key in ("block", "scale", "indenter", "earlier_sites")}

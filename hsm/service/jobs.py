@@ -16,6 +16,8 @@ from typing import Any, TypeVar
 
 from hsm.errors import InputError, MachineError
 from hsm.procedures.replay import ReplayOptions, replay_file
+from hsm.procedures.stopping import STOP_SIGNALS
+from hsm.records.archive import readable
 from hsm.records.folder import SUMMARY, RunFolder, read_json
 from hsm.records.summary import summarise
 
@@ -45,7 +47,8 @@ class Jobs:
 def _step_back() -> None:
     if hasattr(os, "nice"):
         os.nice(15)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in set(STOP_SIGNALS) - {signal.SIGTERM}:
+        signal.signal(number, signal.SIG_IGN)
 
     def die_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -99,4 +102,4 @@ def zip_run(path: Path, target: Path) -> None:
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for file in sorted(path.iterdir()):
             if file.is_file() and not file.is_symlink() and not file.name.startswith("."):
-                archive.write(file, f"{path.name}/{file.name}")
+                archive.write(file, f"{readable(path.name)}/{readable(file.name)}")

@@ -1,9 +1,10 @@
 """Put the routes, the page and the guard together, and serve them."""
 
 import mimetypes
+import signal
 import socket
 from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from pathlib import Path
 from types import FrameType
 
@@ -16,6 +17,8 @@ from fastapi.staticfiles import StaticFiles
 from hsm import __version__
 from hsm.config.machine import MachineConfig
 from hsm.errors import InputError, MachineError
+from hsm.procedures.stopping import signals_handled
+from hsm.records.archive import readable
 from hsm.service.archive_routes import archive_routes
 from hsm.service.guard import Guard, is_loopback
 from hsm.service.jobs import Jobs
@@ -49,11 +52,11 @@ async def _explain(request: Request, error: Exception) -> JSONResponse:
         }
         detail = "; ".join(f"{name}: {text}" for name, text in fields.items())
         return JSONResponse({"detail": detail, "fields": fields}, 422)
+    detail = readable(str(error))
     if isinstance(error, InputError):
-        return JSONResponse(
-            {"detail": str(error), "fields": {error.field: str(error)} if error.field else {}}, 422
-        )
-    return JSONResponse({"detail": str(error), "fields": {}}, 409)
+        fields = {error.field: detail} if error.field else {}
+        return JSONResponse({"detail": detail, "fields": fields}, 422)
+    return JSONResponse({"detail": detail, "fields": {}}, 409)
 
 
 class _Server(uvicorn.Server):
@@ -89,12 +92,21 @@ def run_service(
         except OSError as error:
             raise InputError(f"cannot listen on {host}, port {port}: {error.strerror}") from None
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        jobs = stack.enter_context(closing(Jobs()))
-        station = stack.enter_context(closing(Station(config, machine_file, speed)))
+        with signals_handled(signal.SIG_IGN):  # its helper process inherits this
+            jobs = stack.enter_context(closing(Jobs()))
+        station = Station(config, machine_file, speed)
+        stack.callback(_close, station)
         server = _Server(create_app(station, jobs, token), station)
         name = f"[{host}]" if ":" in host else host
         ready(
             f"http://{name}:{listener.getsockname()[1]}/" + ("?token=YOUR_TOKEN" if token else "")
         )
-        with suppress(KeyboardInterrupt):
+        with signals_handled(server.handle_exit):
             server.run([listener])
+
+
+def _close(station: Station) -> None:
+    with signals_handled(signal.SIG_IGN):
+        station.close()
+    if warning := station.warning():
+        raise MachineError(warning)

@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hsm.config.machine import MachineConfig
+from hsm.control.safety import LOAD_ON
 from hsm.errors import MachineError
+from hsm.procedures.load_record import LoadRecord
+from hsm.procedures.stopping import shout
 from hsm.records.run import Run
 from hsm.service.board import Board
 from hsm.service.worker import work
@@ -64,6 +67,11 @@ class Station:
         self._send("close")
         self._listener.join()
 
+    def warning(self) -> str | None:
+        """Say whether the machine was left without being read back as unloaded."""
+        died = self._process.exitcode != 0
+        return self.board.state()["warning"] or (LoadRecord(self.config).read() if died else None)
+
     def _send(self, order: str, argument: Any = None) -> None:
         with self._sending, suppress(OSError):  # a worker that is gone is being replaced
             self._pipe.send((order, argument))
@@ -100,7 +108,9 @@ class Station:
             try:
                 self._spawn()
             except MachineError as error:
-                problem = f"The control process died, and THE LOAD MAY STILL BE ON: {error}"
+                problem = f"The control process died, and {LOAD_ON}: {error}"
+                shout(problem)
+                self.board.apply("load", {"warning": problem})
                 self.board.apply("finished", {"problems": [problem], "stopped": True})
                 return
             self.board.apply("finished", {"problems": [_RESTARTED], "stopped": True})

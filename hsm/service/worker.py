@@ -1,5 +1,6 @@
 """The process that owns the machine. It shares no interpreter lock with the web server."""
 
+import logging
 import queue
 import threading
 import time
@@ -11,12 +12,13 @@ from typing import Any
 
 from hsm.assembly import build_machine
 from hsm.config.machine import MachineConfig
-from hsm.control.safety import sample, unload
+from hsm.control.safety import sample
 from hsm.errors import InputError, MachineError
 from hsm.procedures.desk import Desk
+from hsm.procedures.ownership import Owned
 from hsm.procedures.preparation import default_folder
 from hsm.procedures.runs import carry_out, machine_for
-from hsm.procedures.session import Session, owning
+from hsm.procedures.session import Session, machine_log, owning
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
 from hsm.records.run import Run
@@ -24,6 +26,8 @@ from hsm.standards.sites import Site
 
 _IDLE_S = 1.0
 _WAIT_S = 0.02
+
+_log = logging.getLogger(__name__)
 
 
 class RemoteDesk(Desk):
@@ -92,6 +96,7 @@ class RemoteDesk(Desk):
                 elif order == "pause":
                     self._paused = argument
                 else:
+                    _log.info("order from the service: %s", order)
                     self.aborted, self._paused = order != "run" or self.closing, False
                     self.orders.put((order, argument))
         # The pipe closes when the service dies, however it dies.
@@ -109,10 +114,11 @@ class Worker:
         self._config, self._speed, self._desk = config, speed, desk
         self._session = Session(build_machine(config, speed=speed), desk, {})
         self._connected: set[str] = set()
+        self._taken = False  # by a process that our locks do not reach
         self._depth_zero_um: float | None = None
 
     def serve(self) -> None:
-        with owning(self._session.machine):
+        with owning(self._session.machine), machine_log(self._config):
             self._desk.publish("ready")
             while not self._desk.closing:
                 self._watch()
@@ -121,10 +127,13 @@ class Worker:
                     if order == "run":
                         self._run(*argument)
                     elif order == "unload":
-                        state = unload(self._session.machine.instruments, self._config)
-                        self._desk.publish("notice", text=state.message)
+                        self._unload()
                     elif order == "close":
                         return
+
+    def _unload(self) -> None:
+        if not self._taken:
+            self._desk.publish("notice", text=self._session.unload().message)
 
     def _run(self, planned: Run | Path, attended: bool) -> None:
         self._desk.attended = attended
@@ -143,9 +152,12 @@ class Worker:
             outcome = carry_out(self._session, folder)
             problems, stopped = outcome.summary["problems"], outcome.fault is not None
         except (InputError, MachineError, OSError) as error:
+            _log.error("%s", error)
             problems, stopped = [str(error)], True
         except Exception as error:  # the machine is unloaded by now, and the console must say so
-            traceback.print_exc()
+            _log.exception("internal error")
+            with suppress(OSError):
+                traceback.print_exc()
             problems, stopped = [str(error)], True
         self._connected.clear()
         self._depth_zero_um = None
@@ -155,6 +167,7 @@ class Worker:
         """Read each instrument at rest, and reconnect those that have failed."""
         instruments, states = self._session.machine.instruments, {}
         values: dict[str, float] = {}
+        self._taken = False
         for role, instrument in instruments.by_role().items():
             try:
                 if role not in self._connected and role == "loader":
@@ -167,6 +180,9 @@ class Worker:
             except (OSError, MachineError) as error:
                 self._connected.discard(role)
                 states[role] = {"ok": False, "text": str(error)}
+                if isinstance(error, Owned):  # that process is using the other instruments too
+                    self._taken = True
+                    break
         self._desk.publish("at_rest", instruments=states, values=values)
 
     def _read(self, role: str) -> dict[str, float]:

@@ -166,8 +166,11 @@ def test_vibration_spoils_one_site_and_the_run_goes_on():
     assert outcome.entries[3].step.site != outcome.entries[4].step.site
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-@pytest.mark.parametrize("phase", IN_CYCLE[:-1])
+@pytest.mark.parametrize(
+    ("number", "phase"),
+    [(number, phase) for number in (signal.SIGINT, signal.SIGTERM) for phase in IN_CYCLE[:-1]]
+    + [(getattr(signal, n), "total dwell") for n in ("SIGTSTP", "SIGQUIT") if hasattr(signal, n)],
+)
 def test_signals_unload_and_more_of_them_do_not_cut_it_short(number, phase, tmp_path):
     run = planned()
     machine = build_machine(run.config)

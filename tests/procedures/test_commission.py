@@ -47,9 +47,9 @@ def test_a_random_machine_is_found_out_and_then_measures_hm_within_a_small_u(hsm
     assert hsm("commission", "--sim", *HRC, "--out", "new/m.toml").status == 2
 
     # An unknown skew is a large error, and its uncertainty says so.
-    error, u = error_and_u(0, simulated_config(machine=MACHINE))
+    error, u = error_and_u(3, simulated_config(machine=MACHINE))
     assert 0.003 < abs(error) < 2 * u
-    error, u = error_and_u(0, config)
+    error, u = error_and_u(3, config)
     assert abs(error) < 3 * u < 0.005
 
 

@@ -77,3 +77,19 @@ def test_abort_under_load(tmp_path, request):
         page.get_by_role("link", name="Machine").click()
         expect(page.locator("#phase")).to_have_text("At rest, retracted")
         assert abs(float(page.inner_text("#force").replace("−", "-"))) < 1
+
+
+def test_a_double_click_does_not_answer_the_next_prompt(console):
+    page = console("--sim", "--speed", 100)
+    page.get_by_label("Ask me at each site").check()
+    start(page, scale="HRC", nominal="45")
+    mounted = page.get_by_role("button", name="The block is mounted")
+    expect(mounted).to_be_enabled()
+    mounted.scroll_into_view_if_needed()
+    box = mounted.bounding_box()
+    for _ in range(12):  # the next prompt's button appears under the pointer
+        page.mouse.click(box["x"] + 20, box["y"] + box["height"] / 2)
+        page.wait_for_timeout(100)
+    expect(page.get_by_role("button", name="It is in place")).to_be_enabled()
+    state = page.request.get(f"{page.url.partition('#')[0]}api/state").json()
+    assert state["prompt"]["question"] == "position" and not state["indentations"]

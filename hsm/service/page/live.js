@@ -9,7 +9,9 @@ const PHASES = ["approach", "search", "preload", "preliminary dwell", "loading",
 const NAMES = { loader: "Loader", force: "Load cell", depth: "Interferometer", thermometer: "Thermometer" };
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const place = (site) => `x = ${fixed(site.x_mm, 1)} mm, y = ${fixed(site.y_mm, 1)} mm`;
+const STILL_MS = 750;
 const drawn = {};
+let lastWarning; // it outlasts the connection
 
 // Redraw only what changed, so that a click or a half-typed number is never swept away.
 function whenChanged(name, inputs, draw) {
@@ -28,11 +30,12 @@ export function showOffline() {
   byId("phase").value = byId("temperature").value = "–";
   drawn.alerts = null;
   fill(byId("instruments"));
-  fill(byId("alerts"), alert("bad", "No connection to the service: nothing on this page is current, and Abort cannot reach the machine."));
+  fill(byId("alerts"), lastWarning && alert("bad", el("strong", {}, lastWarning)), alert("bad", "No connection to the service: nothing on this page is current, and Abort cannot reach the machine."));
 }
 
 export function showState(state) {
   const { part, step, prompt } = state;
+  lastWarning = state.warning;
   byId("machine").textContent = state.machine;
   byId("simulated").hidden = byId("attended").hidden = !state.simulated;
   byId("start").hidden = state.busy;
@@ -41,7 +44,7 @@ export function showState(state) {
   byId("temperature").value = fixed(state.values.temperature_c);
   byId("phase").value = capital(state.phase ?? (state.values.support_um <= 1 ? "at rest, retracted" : "unknown"));
   fill(byId("instruments"), Object.entries(state.instruments).map(([role, { ok, text }]) => el("li", { class: ok ? "ok" : "failed", title: text }, NAMES[role])));
-  whenChanged("alerts", [state.instruments, state.notice, state.ending, prompt?.id], () => showAlerts(state));
+  whenChanged("alerts", [state.instruments, state.warning, state.notice, state.ending, prompt?.id], () => showAlerts(state));
   whenChanged("prompt", prompt, () => showPrompt(prompt));
   whenChanged("latest", state.indentations, () => {
     fill(byId("latest"), indentationTable(state.indentations.toReversed()), !state.indentations.length && hint("No indentation yet."));
@@ -58,12 +61,13 @@ export function showState(state) {
 
 const alert = (kind, ...content) => el("div", { class: `alert ${kind}` }, content);
 
-function showAlerts({ instruments, notice, ending, run, prompt }) {
+function showAlerts({ instruments, warning, notice, ending, run, prompt }) {
   const link = (text) => run && el("a", { href: `#runs/${encodeURIComponent(run.name)}` }, text);
   fill(
     byId("alerts"),
+    warning && alert("bad", el("strong", {}, warning)),
     Object.values(instruments).filter(({ ok }) => !ok).map(({ text }) => alert("bad", capital(text))),
-    notice && alert("", capital(notice)),
+    notice && notice !== warning && alert("", capital(notice)),
     ending && !ending.problems.length && alert("good", `The ${run.kind} is finished. `, link("Open its result")),
     ending?.problems.map((text) => alert("bad", `${ending.stopped ? "Stopped" : "Invalid"}: ${text}. `, link(ending.stopped ? "Open the run to resume it" : "Open the run"))),
   );
@@ -83,6 +87,23 @@ function showProgress({ run, part, step, phase, pausing }) {
   byId("pause").onclick = () => post("pause", { paused: !pausing });
 }
 
+// A double click or a held key must not answer a prompt that was not there when it began.
+function armWhenStill(button) {
+  const listening = new AbortController();
+  let timer;
+  const wait = (event) => {
+    if (event?.key && !["Enter", " "].includes(event.key)) return;
+    clearTimeout(timer);
+    timer = setTimeout(() => {
+      button.disabled = false;
+      listening.abort();
+    }, STILL_MS);
+  };
+  button.disabled = true;
+  for (const kind of ["keydown", "pointerdown"]) window.addEventListener(kind, wait, { capture: true, signal: listening.signal });
+  wait();
+}
+
 function showPrompt(prompt) {
   const form = byId("prompt");
   form.hidden = !prompt;
@@ -96,6 +117,7 @@ function showPrompt(prompt) {
   }[prompt.question]();
   const asksReadings = prompt.question === "readings";
   fill(form, el("h2", {}, title), el("p", {}, text), asksReadings && el("div", { class: "fields" }, [0, 1].map(reading)), el("p", { class: "error", "data-general": "" }), el("button", { class: "primary" }, button));
+  armWhenStill(form.querySelector("button"));
   let sent;
   onSubmit(form, () => {
     const readings_mm = asksReadings ? ["d0", "d1"].map((name) => number(form.elements[name].value, name)) : null;

@@ -1,0 +1,78 @@
+"""Turn every way of ending or suspending the process into a request to unload first."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+_NAMES = "INT TERM HUP BREAK QUIT TSTP TTIN TTOU USR1 USR2 XCPU"
+STOP_SIGNALS = [getattr(signal, f"SIG{n}") for n in _NAMES.split() if hasattr(signal, f"SIG{n}")]
+_CLOSE, _LOG_OFF, _SHUT_DOWN = 2, 5, 6
+_TERMINAL = Path("CONOUT$" if os.name == "nt" else "/dev/tty")
+_CLOSING_S = 20.0  # Windows may allow less: five seconds for a closed window
+
+
+def shout(text: str) -> None:
+    """Write to stderr past every buffer and lock, or to the terminal if stderr is gone."""
+    data = f"\nhsm: {text}\n".encode(errors="replace")
+    try:
+        os.write(2, data)
+    except OSError:
+        with suppress(OSError), _TERMINAL.open("wb", buffering=0) as terminal:
+            terminal.write(data)
+
+
+@contextmanager
+def signals_handled(handler: Callable[..., object] | signal.Handlers) -> Iterator[None]:
+    before = {number: signal.signal(number, handler) for number in STOP_SIGNALS}
+    try:
+        yield
+    finally:
+        for number, earlier in before.items():
+            signal.signal(number, earlier or signal.SIG_DFL)
+
+
+@contextmanager
+def console_held_open(stop: Callable[[], None], register: Callable[..., Any]) -> Iterator[None]:
+    """Windows ends the process when its handler returns, so that waits for this block to end.
+
+    `register(handler, add)` is SetConsoleCtrlHandler, which calls it in a thread of its own.
+    """
+    ended = threading.Event()
+
+    def handler(event: int) -> bool:
+        if event not in (_CLOSE, _LOG_OFF, _SHUT_DOWN):
+            return False  # Ctrl-C and Ctrl-Break go on to become signals
+        with suppress(Exception):  # at a prompt it raises, which is for the main thread
+            stop()
+        ended.wait(_CLOSING_S)
+        return True
+
+    register(handler, True)
+    try:
+        yield
+    finally:
+        ended.set()
+        register(handler, False)
+
+
+@contextmanager
+def stops_caught(stop: Callable[[], None]) -> Iterator[None]:
+    with ExitStack() as stack:
+        if sys.platform == "win32":
+            import ctypes
+            from functools import cache
+
+            # Cached, because the same pointer must be kept alive, and given again to remove it.
+            pointer = cache(ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint))
+            set_handler = ctypes.windll.kernel32.SetConsoleCtrlHandler
+            stack.enter_context(
+                console_held_open(stop, lambda f, add: set_handler(pointer(f), add))
+            )
+        if threading.current_thread() is threading.main_thread():
+            stack.enter_context(signals_handled(lambda *_: stop()))
+        yield
