@@ -44,9 +44,9 @@ class BlockRegister:
             return None
         return (
             f"The register {self._path(block_id)} is damaged at line {min(damaged)}"
-            f"{f' and {len(damaged) - 1} more' * (len(damaged) > 1)}, and a copy is kept. The sites "
-            "that can be made out there or in this data folder's runs are avoided: look at the "
-            "block for others"
+            f"{f' and {len(damaged) - 1} more' * (len(damaged) > 1)}, and a copy is kept. The "
+            "sites that can be made out there or in this data folder's runs are avoided: look at "
+            "the block for others"
         )
 
     def _read(self, block_id: str) -> tuple[list[Mark], dict[int, str]]:
