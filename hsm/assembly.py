@@ -6,21 +6,23 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from drivers.base import HostClock, SharedClock, Transport
 from drivers.fluke_1502a import Fluke1502A
+from drivers.hbm_dmp41 import HbmDmp41
 from drivers.ids3010 import Ids3010
 from drivers.ids3010_stream import PositionStream
 from drivers.keysight_34465a import Keysight34465A
 from drivers.link import LineLink, Probe
 from drivers.pi_c863 import PiC863
 from drivers.transports import SerialTransport, SocketTransport, VisaTransport
-from hsm.config.machine import Device, MachineConfig, Simulation
+from drivers.zaber import Axis, ZaberStage
+from hsm.config.instruments import TABLES, BridgeAmplifier, Interferometer, Loader, Voltmeter, Zaber
+from hsm.config.machine import MachineConfig, Simulation
 from hsm.control.roles import Clock, Instruments
 from hsm.errors import InputError
+from hsm.plugins import own_driver
 from simulators.bench import Bench
 from simulators.flaws import machine_named
 from simulators.memory import MemoryTransport, VirtualClock
@@ -63,18 +65,32 @@ def build_machine(
     if simulation and not simulation.bench_port:
         bench = _bench(simulation, seed, session=session)
         return in_memory(config, bench, VirtualClock(speed, bench.hold_ups))
-    depth = config.depth
-    transports: dict[str, Transport] = {
+    instruments = _instruments(config, _links(config), HostClock())
+    if simulation and simulation.bench_port:
+        served = ServedBench(config.depth.host, simulation.bench_port)
+        return Machine(config, instruments, served.call)
+    return Machine(config, instruments)
+
+
+def _links(config: MachineConfig) -> dict[str, Transport]:
+    force, depth, stage = config.force, config.depth, config.stage
+    links: dict[str, Transport] = {
         "loader": SerialTransport(config.loader.port, config.loader.baud_rate),
-        "voltmeter": VisaTransport(config.force.resource, config.force.visa_library),
         "interferometer": SocketTransport(depth.host, depth.port),
         "stream": SocketTransport(depth.host, depth.stream_port),
         "thermometer": SerialTransport(config.thermometer.port, config.thermometer.baud_rate),
     }
-    instruments = _instruments(config, transports, HostClock())
-    if simulation and simulation.bench_port:
-        return Machine(config, instruments, ServedBench(depth.host, simulation.bench_port).call)
-    return Machine(config, instruments)
+    if isinstance(force, BridgeAmplifier):
+        links["amplifier"] = SocketTransport(force.host, force.port)
+    else:
+        links["voltmeter"] = VisaTransport(force.resource, force.visa_library)
+    if isinstance(stage, Zaber):
+        links["stage"] = (
+            SocketTransport(stage.host, stage.tcp_port)
+            if stage.host
+            else SerialTransport(stage.port or "", stage.baud_rate)
+        )
+    return links
 
 
 def serve_simulator(
@@ -121,48 +137,60 @@ def in_memory(config: MachineConfig, bench: Bench, clock: VirtualClock) -> Machi
 
 
 def _instruments(config: MachineConfig, links: dict[str, Transport], clock: Clock) -> Instruments:
-    loader, force, depth, clock = config.loader, config.force, config.depth, SharedClock(clock)
+    shared = SharedClock(clock)
+    ours: dict[str, Callable[..., Any]] = {
+        "loader": _pi_c863,
+        "force": _hbm_dmp41 if isinstance(config.force, BridgeAmplifier) else _keysight_34465a,
+        "depth": _ids3010,
+        "thermometer": lambda table, links, clock: Fluke1502A(links["thermometer"], clock),
+        "stage": _zaber,
+    }
+    tables = {role: table for role in TABLES if (table := getattr(config, role))}
+    built = {
+        role: own_driver(role, table, shared) or ours[role](table, links, shared)
+        for role, table in tables.items()
+    }
+    return Instruments(shared, **built)
+
+
+def _pi_c863(table: Loader, links: dict[str, Transport], clock: Clock) -> PiC863:
+    return PiC863(
+        links["loader"],
+        clock,
+        travel_um=table.travel_um,
+        acceleration_um_s2=table.acceleration_um_s2,
+    )
+
+
+def _keysight_34465a(table: Voltmeter, links: dict[str, Transport], clock: Clock) -> Keysight34465A:
+    return Keysight34465A(
+        links["voltmeter"], clock, interval_s=1 / table.sample_rate_hz, range_v=table.range_v
+    )
+
+
+def _hbm_dmp41(table: BridgeAmplifier, links: dict[str, Transport], clock: Clock) -> HbmDmp41:
+    return HbmDmp41(
+        links["amplifier"],
+        clock,
+        channel=table.channel,
+        divider=table.divider,
+        range_mv_v=table.range_mv_v,
+    )
+
+
+def _ids3010(table: Interferometer, links: dict[str, Transport], clock: Clock) -> Ids3010:
     stream = PositionStream(
         links["stream"],
         clock,
-        host=depth.host,
-        axis=depth.axis,
-        interval_s=1 / depth.sample_rate_hz,
-        check_time_field=depth.check_time_field,
+        host=table.host,
+        axis=table.axis,
+        interval_s=1 / table.sample_rate_hz,
+        check_time_field=table.check_time_field,
     )
-    return Instruments(
-        clock,
-        _other_driver(loader, "pi_c863", clock)
-        or PiC863(
-            links["loader"],
-            clock,
-            travel_um=loader.travel_um,
-            acceleration_um_s2=loader.acceleration_um_s2,
-        ),
-        _other_driver(force, "keysight_34465a", clock)
-        or Keysight34465A(
-            links["voltmeter"], clock, interval_s=1 / force.sample_rate_hz, range_v=force.range_v
-        ),
-        _other_driver(depth, "ids3010", clock)
-        or Ids3010(
-            links["interferometer"],
-            clock,
-            stream=stream if depth.mode == "stream" else None,
-            axis=depth.axis,
-        ),
-        _other_driver(config.thermometer, "fluke_1502a", clock)
-        or Fluke1502A(links["thermometer"], clock),
-    )
+    streamed = stream if table.mode == "stream" else None
+    return Ids3010(links["interferometer"], clock, stream=streamed, axis=table.axis)
 
 
-def _other_driver(device: Device, usual: str, clock: Clock) -> Any:
-    """Build an added driver: a file in `drivers/` with a function `build(table, clock)`."""
-    if device.driver == usual:
-        return None
-    name = f"drivers.{device.driver}"
-    if not find_spec(name) or not hasattr(module := import_module(name), "build"):
-        raise InputError(
-            f"unknown driver {device.driver!r}: use {usual!r}, or add drivers/{device.driver}.py "
-            "with a function build(table, clock)"
-        )
-    return module.build(device.model_dump(), clock)
+def _zaber(table: Zaber, links: dict[str, Transport], clock: Clock) -> ZaberStage:
+    x, y = (Axis(**dict(axis)) for axis in (table.x, table.y))
+    return ZaberStage(links["stage"], clock, x=x, y=y, speed_mm_s=table.speed_mm_s)

@@ -7,7 +7,7 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("speed", "real_time", "console", "scaling")
+BENCHMARKS = ("speed", "real_time", "unattended", "console", "scaling")
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -126,8 +126,10 @@ class ServedSimulator:
 
 
 @contextmanager
-def served_simulator(folder: Path, machine: str = "typical") -> Iterator[ServedSimulator]:
-    arguments = ["machine.toml", "--sim-machine", machine, "--json"]
+def served_simulator(
+    folder: Path, machine: str = "typical", *options: str
+) -> Iterator[ServedSimulator]:
+    arguments = ["machine.toml", "--sim-machine", machine, *options, "--json"]
     with running("simulate", *arguments, cwd=folder) as process:
         yield ServedSimulator(folder / "machine.toml", json.loads(process.stdout.readline()))
 

@@ -7,7 +7,17 @@ import os
 import sys
 from importlib import import_module
 
-STUDIES = ("machines", "cycle", "zero_point", "martens", "sweep", "coverage", "kills", "mishaps")
+STUDIES = (
+    "machines",
+    "amplifier",
+    "cycle",
+    "zero_point",
+    "martens",
+    "sweep",
+    "coverage",
+    "kills",
+    "mishaps",
+)
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,5 +1,7 @@
 """The whole simulated machine, with the hands that mount blocks and inject faults."""
 
+import cmath
+import math
 from typing import Any
 
 import numpy as np
@@ -10,11 +12,13 @@ from simulators.disturbances import HoldUps
 from simulators.faults import SETUP_FAULTS, Fault
 from simulators.flaws import Flaws
 from simulators.fluke_1502a import Fluke1502A
+from simulators.hbm_dmp41 import HbmDmp41
 from simulators.ids3010 import Ids3010, Ids3010Stream
 from simulators.keysight_34465a import Keysight34465A
 from simulators.mechanics import Frame
 from simulators.pi_c863 import PiC863
 from simulators.rig import Rig
+from simulators.zaber import ZaberStage
 
 
 class Bench:
@@ -31,7 +35,8 @@ class Bench:
         flaws: Flaws | None = None,
     ) -> None:
         """`seed` fixes the blocks; with `session`, the noise. A block is its nominal + error."""
-        *rngs, self._microscope_rng, room, host = np.random.default_rng([seed, session]).spawn(8)
+        rngs = np.random.default_rng([seed, session]).spawn(10)
+        self._microscope_rng, room, host = rngs[5:8]
         self.rig = Rig(frame or Frame(), start_s, flaws, room)
         self.hold_ups = HoldUps(self.rig.flaws, host, start_s)
         self.rig.on_phase = self._enter
@@ -40,12 +45,19 @@ class Bench:
         self.voltmeter = Keysight34465A(self.rig, rngs[1])
         self.interferometer = Ids3010(self.rig, rngs[2])
         self.stream = Ids3010Stream(self.interferometer, rngs[3])
+        self.amplifier, self.stage = HbmDmp41(self.rig, rngs[8]), ZaberStage(self.rig, rngs[9])
+        # A block on the stage: where its centre is, and the direction and handedness of its axes.
+        self._on_stage: tuple[Block, complex, complex, bool] | None = None
+        self.rig.before_descent = self._find_site
+        self.sites_mm: list[tuple[float, float]] = []  # of every descent
         self.devices: dict[str, Device] = {
             "loader": self.loader,
             "voltmeter": self.voltmeter,
             "interferometer": self.interferometer,
             "stream": self.stream,
             "thermometer": Fluke1502A(self.rig, rngs[4]),
+            "amplifier": self.amplifier,
+            "stage": self.stage,
         }
         self.disk_full = False
         self._armed: list[tuple[int, Fault]] = []
@@ -55,7 +67,15 @@ class Bench:
         self._require_retracted()
         true = Setup(**setup | {"hardness": setup["hardness"] + self._hardness_error})
         self.rig.block = Block(true, self._seed)
-        self.rig.block.indentations = seated_by
+        self.rig.block.indentations, self._on_stage = seated_by, None
+
+    def put_on_stage(self, x_mm: float, y_mm: float, direction_deg: float, mirrored: bool) -> None:
+        """The mounted block's centre is under the indenter when the stage is at (x, y)."""
+        along = cmath.rect(1, math.radians(direction_deg))
+        self._on_stage = self._block(), complex(x_mm, y_mm), along, mirrored
+
+    def turn_knobs(self, x_mm: float, y_mm: float) -> None:
+        self.stage.push(x_mm, y_mm, "NC")
 
     def move_stage(self, x_mm: float, y_mm: float) -> None:
         self._require_retracted()
@@ -80,6 +100,8 @@ class Bench:
             "position_um": self.rig.drive.position_um,
             "phase": self.rig.phase,
             "timings": last.timings() if last else {},
+            "sites_mm": self.sites_mm[-1000:],
+            "stage_moved_under_indenter": self.stage.moved_under_indenter,
             # How much older a force is than a depth, when each arrives as early as it can.
             "skew_s": self.rig.flaws.filter_delay_s
             + self.voltmeter.reading_age_s
@@ -96,6 +118,17 @@ class Bench:
     def strike(self, request: str) -> None:
         """Make a fault happen now, whatever its phase says."""
         self._strike(Fault.parse(request))
+
+    def _find_site(self) -> None:
+        rig = self.rig
+        self.stage.moved_under_indenter |= self.stage.moving(rig.time_s)
+        if self._on_stage:
+            block, centre, along, mirrored = self._on_stage
+            site = (self.stage.position_mm(rig.time_s) - centre) / along
+            # The grain is drawn per µm, and a microstep's rounding must not redraw it.
+            rig.site_mm = (round(site.real, 3), round(-site.imag if mirrored else site.imag, 3))
+            rig.block = block if block.covers(*rig.site_mm) else None
+        self.sites_mm.append(rig.site_mm)
 
     def _block(self) -> Block:
         if not self.rig.block:
@@ -125,7 +158,13 @@ class Bench:
             case "beam-break":
                 self.interferometer.beam_broken = True
             case "overload":
-                self.voltmeter.overloaded = True
+                self.voltmeter.overloaded = self.amplifier.overloaded = True
+            case "stage-stall" | "stage-limit":
+                self.stage.carriages[1].mishap = "FS" if fault.name == "stage-stall" else "WL"
+            case "stage-reset":
+                self.stage.lose_reference(rig.time_s)
+            case "stage-pushed":
+                self.stage.push(0.3, 0, "WM")
             case "buffer-overwritten":
                 self.voltmeter.overwrite()
             case "stream-gap":

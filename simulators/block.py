@@ -47,6 +47,7 @@ class Setup:
     n: float = 100.0
     s_um: float = 2.0
     diameter_mm: float = 64.0
+    size_mm: tuple[float, float] | None = None  # of a rectangular block
     dwell_s: float | None = None  # if the designation names one
 
 
@@ -104,6 +105,11 @@ class Block:
             self.per_v_fa, self.per_t_aa = (
                 float(np.interp(setup.hardness, levels, each)) for each in slopes
             )
+
+    def covers(self, x_mm: float, y_mm: float) -> bool:
+        if size_mm := self.setup.size_mm:
+            return 2 * abs(x_mm) < size_mm[0] and 2 * abs(y_mm) < size_mm[1]
+        return 2 * math.hypot(x_mm, y_mm) < self.setup.diameter_mm
 
     def site_hardness(self, x_mm: float, y_mm: float) -> float:
         """Return the hardness under the reference cycle: a field of waves plus the grain."""

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 from simulators.device import LINK_FAULTS
 from simulators.mechanics import PHASES
 
-INSTRUMENTS = ("loader", "voltmeter", "interferometer", "stream", "thermometer")
+INSTRUMENTS = (
+    "loader",
+    "voltmeter",
+    "interferometer",
+    "stream",
+    "thermometer",
+    "amplifier",
+    "stage",
+)
 # These are set up before the indenter starts down; the others strike in a phase.
 SETUP_FAULTS = ("wrong-weights", "stuck-weights", "no-block", "early-contact", "wrong-reference")
 FAULTS = (
@@ -19,6 +27,10 @@ FAULTS = (
     "vibration",
     "temperature",
     "full-disk",
+    "stage-stall",
+    "stage-limit",
+    "stage-reset",
+    "stage-pushed",
     *SETUP_FAULTS,
     *LINK_FAULTS,
 )

@@ -52,6 +52,7 @@ class Rig:
         self.last_indentation: Indentation | None = None
         self.descents = 0
         self.on_phase: Callable[[str], None] = lambda phase: None
+        self.before_descent: Callable[[], None] = lambda: None
         self.phase = "idle"
         self.force_n = 0.0
         # What faults change.
@@ -132,6 +133,7 @@ class Rig:
     def _begin_descent(self) -> None:
         self.descents += 1
         self.on_phase("descent")
+        self.before_descent()
         preliminary, total = WEIGHTS_KGF.get(self.weight_code, (0, 0.1))
         weights = (preliminary * _G * self.weight_error, total * _G * self.weight_error)
         x_mm, y_mm = self.site_mm

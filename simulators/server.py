@@ -18,7 +18,16 @@ from simulators.bench import Bench
 from simulators.device import Device
 
 HOST = "127.0.0.1"
-BENCH_METHODS = ("mount", "move_stage", "read_microscope", "sensitivities", "truth", "inject")
+BENCH_METHODS = (
+    "mount",
+    "move_stage",
+    "put_on_stage",
+    "turn_knobs",
+    "read_microscope",
+    "sensitivities",
+    "truth",
+    "inject",
+)
 _TICK_S = 0.001
 
 

@@ -58,7 +58,8 @@ def measured_trace():
 def no_leaked_thread():
     before = set(threading.enumerate())
     yield
-    started = set(threading.enumerate()) - before
+    # A library's native thread shows as a dummy, which is not ours to end.
+    started = {t for t in set(threading.enumerate()) - before if not t.name.startswith("Dummy")}
     for thread in started:
         thread.join(2)
     assert not [thread for thread in started if thread.is_alive()]

@@ -46,6 +46,16 @@ def indenting_command(*, single: bool) -> Callable[..., None]:
         out: options.Out = None,
         as_json: options.JsonFlag = False,
         sim_machine: options.SimMachine = None,
+        size: options.Size = None,
+        counted: Annotated[
+            int | None, typer.Option(help="How many indentations a calibration counts. Default: 5.")
+        ] = None,
+        pattern: Annotated[
+            str, typer.Option(help="Sites from [patterns] in the machine file.")
+        ] = "",
+        site: Annotated[
+            list[str] | None, typer.Option(help="X,Y in mm of a site to count. Repeat it.")
+        ] = None,
     ) -> None:
         from hsm.cli.running import start_and_report
         from hsm.inputs.toml import validate
@@ -56,11 +66,14 @@ def indenting_command(*, single: bool) -> Callable[..., None]:
         if correct and single:
             raise InputError("--correct goes with `hsm calibrate`, which has a budget")
         asked = options.specimen(
-            scale, nominal, block, indenter, diameter, thickness, used_site
+            scale, nominal, block, indenter, diameter, thickness, used_site, size
         ) | {
             "cycle": options.given(
                 v_fa_um_s=v_fa, t_aa_s=t_aa, t_p_s=t_p, t_td_s=t_td, t_rd_s=t_rd
             ),
+            "counted": counted,
+            "pattern": pattern,
+            "sites": [options.numbers(each, "--site") for each in site or ()],
             "operator": operator,
             "seed": seed,
             "correct_to_reference": correct,

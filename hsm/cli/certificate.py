@@ -28,6 +28,10 @@ def certificate(
         bool, typer.Option("--replace", help="Withdraw an earlier certificate.")
     ] = False,
     as_json: options.JsonFlag = False,
+    block: Annotated[
+        int | None,
+        typer.Option(help="Which calibration of a plan: the block's place in it, from 1."),
+    ] = None,
 ) -> None:
     """Write a calibration's certificate, as a PDF and as a Digital Calibration Certificate.
 
@@ -35,11 +39,12 @@ def certificate(
     """
     from hsm.config.files import read_machine_file
     from hsm.inputs.toml import read_toml, validate
-    from hsm.procedures.certify import PDF, XML, CertificateRequest, certify
+    from hsm.procedures.certify import CertificateRequest, certificate_files, certify
     from hsm.uncertainty.inputs import CoefficientFile
 
     asked = {
         "number": number,
+        "block": block,
         "customer": customer,
         "customer_address": customer_address,
         "correct_to_reference": correct,
@@ -49,13 +54,14 @@ def certificate(
         ],
     }
     content = certify(folder, validate(CertificateRequest, asked), replace=replace)
+    _, pdf, xml = certificate_files(content["place_in_plan"])
     if as_json:
-        print_json(content | {"pdf": str(folder / PDF), "xml": str(folder / XML)})
+        print_json(content | {"pdf": str(folder / pdf), "xml": str(folder / xml)})
     else:
         say(
             "Certificate {number}: ({value} ± {expanded}) {unit}, k = {k}".format(**content), "bold"
         )
-        say(f"{folder / PDF}\n{folder / XML}")
+        say(f"{folder / pdf}\n{folder / xml}")
 
 
 def verify(folder: options.RunPath, as_json: options.JsonFlag = False) -> None:

@@ -19,6 +19,7 @@ def commission(
     force: options.Force = None,
     block: options.BlockId = "",
     diameter: options.Diameter = None,
+    size: options.Size = None,
     thickness: options.Thickness = None,
     used_site: options.UsedSites = None,
     seed: options.Seed = None,
@@ -38,7 +39,7 @@ def commission(
 
     config = options.machine_config(sim, machine, fault, sim_machine)
     scale = options.with_force(scale, force)
-    asked = options.specimen(scale, nominal, block, "", diameter, thickness, used_site)
+    asked = options.specimen(scale, nominal, block, "", diameter, thickness, used_site, size)
     request = validate(CalibrationRequest, asked | {"seed": seed})
     with TerminalDesk().showing() as desk:
         found = procedure.commission(config, request, out, machine, desk)

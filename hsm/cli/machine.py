@@ -5,7 +5,7 @@ import sys
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -67,6 +67,10 @@ def simulate(
     fault: options.Faults = None,
     as_json: options.JsonFlag = False,
     sim_machine: options.SimMachine = None,
+    force_driver: Annotated[
+        Literal["keysight_34465a", "hbm_dmp41"],
+        typer.Option(help="Which force instrument the machine file names. Both are served."),
+    ] = "keysight_34465a",
 ) -> None:
     """Serve the simulated instruments in real time on loopback sockets and ptys, until Ctrl-C.
 
@@ -83,7 +87,9 @@ def simulate(
 
     def ready(addresses: dict[str, str]) -> None:
         write_export(
-            file, _SIMULATED_TITLE + tomli_w.dumps(simulated_tables(addresses)), _SIMULATED_TITLE
+            file,
+            _SIMULATED_TITLE + tomli_w.dumps(simulated_tables(addresses, force_driver)),
+            _SIMULATED_TITLE,
         )
         if as_json:
             print_json({"file": str(file), **addresses})

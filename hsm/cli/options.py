@@ -86,6 +86,7 @@ BlockId = Annotated[str, typer.Option(help="The block's identity, which keeps it
 IndenterId = Annotated[str, typer.Option(help="The indenter's identity.")]
 Operator = Annotated[str, typer.Option(help="Who runs the machine.")]
 Diameter = Annotated[float | None, typer.Option(help="Of the block, in mm. Default: 64.")]
+Size = Annotated[str | None, typer.Option(help="Of a rectangular block: LENGTH,WIDTH in mm.")]
 Thickness = Annotated[float | None, typer.Option(help="Of the block, in mm. Default: 15.")]
 UsedSites = Annotated[
     list[str] | None, typer.Option("--used-site", help="X,Y in mm of an imprint made elsewhere.")
@@ -142,6 +143,7 @@ def specimen(
     diameter: float | None,
     thickness: float | None,
     used_sites: list[str] | None,
+    size: str | None = None,
 ) -> dict[str, Any]:
     return given(
         scale=scale,
@@ -149,6 +151,7 @@ def specimen(
         block=block or None,
         indenter=indenter or None,
         diameter_mm=diameter,
+        size_mm=numbers(size and re.sub("[xX×]", ",", size), "--size"),
         thickness_mm=thickness,
         used_sites=used_sites and [numbers(site, "--used-site") for site in used_sites],
     )

@@ -157,6 +157,8 @@ def show_run(summary: Document) -> None:
             show_indentations(invalid)
         if block["coefficients"]:
             show_fit(block)
+        if block.get("mean") is not None:
+            _show_calibration(block | {"valid": not block["problems"]})
     if summary.get("indentations"):
         show_indentations(summary["indentations"])
     if summary.get("mean") is not None:

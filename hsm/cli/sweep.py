@@ -42,6 +42,7 @@ def sweep(
     out: options.Out = None,
     as_json: options.JsonFlag = False,
     sim_machine: options.SimMachine = None,
+    size: options.Size = None,
 ) -> None:
     """Sweep the cycle's timings over a block, and fit sensitivity coefficients.
 
@@ -56,7 +57,9 @@ def sweep(
     levels = {
         name: options.numbers(text, f"--{name.replace('_', '-')}") for name, text in typed.items()
     }
-    one_block = options.specimen(scale, nominal, block, indenter, diameter, thickness, used_site)
+    one_block = options.specimen(
+        scale, nominal, block, indenter, diameter, thickness, used_site, size
+    )
     one_block |= options.given(repeats=repeats, **levels)
     if bool(plan) == bool(one_block):
         raise InputError(
@@ -83,7 +86,11 @@ def _show_preview(document: dict[str, Any]) -> None:
         say(f"\n{block['scale']} on {block['block']['id']}", "bold")
         rows = []
         for condition, point in enumerate(block["points"]):
-            sites = [step["site"] for step in block["steps"] if step["condition"] == condition]
+            sites = [
+                step["site"]
+                for step in block["steps"]
+                if not step["seating"] and (step["condition"] or 0) == condition
+            ]
             note = (
                 point["obstacle"]
                 or "feasible, at " + " ".join(f"({s['x_mm']}, {s['y_mm']})" for s in sites) + " mm"
@@ -96,8 +103,14 @@ def _show_preview(document: dict[str, Any]) -> None:
         ]
         say(
             f"{len(block['steps'])} indentations with seating. "
-            f"At best, 95 % intervals of {', '.join(widths)}."
+            + (f"At best, 95 % intervals of {', '.join(widths)}." if widths else "A calibration.")
         )
+    say("")
+    for number, places in enumerate(document["mountings"], 1):
+        blocks = [document["blocks"][place] for place in places]
+        names = ", ".join(dict.fromkeys(block["block"]["id"] for block in blocks))
+        taken = timedelta(seconds=round(sum(block["duration_s"] for block in blocks)))
+        say(f"Mounting {number}, about {taken}: {names}")
     say(
         f"\nAbout {timedelta(seconds=round(document['duration_s']))} of machine time, "
         "without moving blocks. "

@@ -52,6 +52,8 @@ class TerminalDesk(Desk):
             case "step":
                 self._progress.update(self._task, completed=data["done"], total=data["total"])
                 self._status = {"left": f"{timedelta(seconds=round(data['remaining_s']))} left"}
+                if 0 < (needed_s := data.get("operator_in_s") or 0) < data["remaining_s"] - 1:
+                    self._status["you"] = f"needs you in {timedelta(seconds=round(needed_s))}"
             case "task":
                 self._progress.update(self._task, completed=data["done"], total=data["total"])
                 self._status = {"phase": data["text"]}
@@ -91,6 +93,22 @@ class TerminalDesk(Desk):
     def position(self, site: Site) -> None:
         self._ask(f"Move the block to {site}, then press Enter. ")
 
+    def jog(self, instruction: str, stage_mm: tuple[float, float]) -> tuple[float, float] | None:
+        self._print(instruction)
+        where = "The stage is at ({:.2f}, {:.2f}) mm.".format(*stage_mm)
+        while typed := self._ask(f"{where} Type a step as X Y, or just Enter once it is there: "):
+            if step_mm := self._two_numbers(typed):
+                return step_mm
+        return None
+
+    def _two_numbers(self, typed: str) -> tuple[float, float] | None:
+        with suppress(ValueError):
+            first, second = (float(part.rstrip(",;").replace(",", ".")) for part in typed.split())
+            if math.isfinite(first + second):
+                return first, second
+        self._print("Type two numbers with a space between them.", "red")
+        return None
+
     def read_imprint(
         self, entry: Entry, suggested_mm: tuple[float, float] | None
     ) -> tuple[float, float]:
@@ -98,23 +116,16 @@ class TerminalDesk(Desk):
         sizes = "diameters" if scale.ball_mm else "diagonals"
         while True:
             typed = self._ask(f"Two {sizes} in mm of the imprint at {entry.step.site}: ")
-            try:
-                first, second = (
-                    float(part.rstrip(",;").replace(",", ".")) for part in typed.split()
-                )
-                if not math.isfinite(first + second):
-                    raise ValueError
-            except ValueError:
-                self._print("Type two numbers with a space between them.", "red")
+            if not (readings_mm := self._two_numbers(typed)):
                 continue
-            result = imprint_hardness(scale, (first, second))
+            result = imprint_hardness(scale, readings_mm)
             remarks = "; ".join(result.problems + result.warnings)
             if result.hardness is None:
                 self._print(remarks, "red")
             elif self._ask(
                 f"{result.hardness:.1f} {scale.name}. {remarks} Keep it? [Y/n] "
             ).lower() in ("", "y", "yes"):
-                return first, second
+                return readings_mm
 
     def _print(self, text: str, style: str | None = None) -> None:
         with suppress(OSError, SystemExit):  # a closed pipe must not end the run

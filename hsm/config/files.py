@@ -54,17 +54,40 @@ def amended_machine_file(
     return tomlkit.dumps(document)
 
 
-def simulated_tables(addresses: dict[str, str] | None = None) -> dict[str, Any]:
+def simulated_tables(
+    addresses: dict[str, str] | None = None, force_driver: str = "keysight_34465a"
+) -> dict[str, Any]:
     """Return the template filled in for a simulator in memory, or served at these addresses."""
     # The typical uncertainties that the template only suggests are the simulated machine's own.
     tables = tomllib.loads(re.sub(r"(?m)^# (\w+ = \d)", r"\1", template()))
     tables["name"] = "Simulated hardness standard machine"
     tables["laboratory"] = {"name": "Simulated laboratory"}
     tables["simulation"] = {}
-    if not addresses:
+    tables["stage"] = {
+        "driver": "zaber",
+        "host": "memory",
+        "x": {"device": 1, "microstep_um": 0.047625},
+        "y": {"device": 2, "microstep_um": 0.047625},
+        "speed_mm_s": 40,
+        "nests": [
+            {"centre_mm": [x_mm, y_mm], "across_mm": 70}
+            for y_mm in (50, 125, 200)
+            for x_mm in (50, 125, 200)
+        ],
+    }
+    if addresses:
+        _serve_at(tables, addresses)
+    else:
         tables["loader"]["port"] = tables["thermometer"]["port"] = "memory"
         tables["force"]["resource"] = tables["depth"]["host"] = "memory"
-        return tables
+    if force_driver == "hbm_dmp41":
+        link = {"host": addresses["host"], "port": int(addresses["amplifier"])} if addresses else {}
+        tables["force"] = {"driver": force_driver, "host": "memory"} | link
+        tables["load_cell"] = {"newtons_per_mv_v": [1000.0]}
+    return tables
+
+
+def _serve_at(tables: dict[str, Any], addresses: dict[str, str]) -> None:
     host = addresses["host"]
     tables["loader"]["port"] = addresses["loader"]
     tables["thermometer"]["port"] = addresses["thermometer"]
@@ -81,7 +104,10 @@ def simulated_tables(addresses: dict[str, str] | None = None) -> dict[str, Any]:
     }
     tables["mechanics"]["u_skew_s"] = 0.0005
     tables["simulation"]["bench_port"] = int(addresses["bench"])
-    return tables
+    if "stage" in addresses:
+        tables["stage"] |= {"host": host, "tcp_port": int(addresses["stage"])}
+    else:
+        del tables["stage"]
 
 
 def simulated_config(**simulation: Any) -> MachineConfig:

@@ -1,94 +1,44 @@
 """The machine file's tables. `template.toml` explains each key."""
 
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Self
 
-import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from hsm.analysis.inputs import Noise, Tolerances, Wander
+from hsm.config.instruments import (
+    PLACEHOLDER as PLACEHOLDER,
+    TABLES,
+    Address as Address,
+    BridgeAmplifier,
+    Calibrated as Calibrated,
+    Device as Device,
+    Interferometer as Interferometer,
+    LoadCell as LoadCell,
+    Loader as Loader,
+    Microscope,
+    Port as Port,
+    Sampled as Sampled,
+    Stage,
+    Thermometer as Thermometer,
+    Voltmeter as Voltmeter,
+)
 from hsm.errors import InputError
-from hsm.model import Array, Model, Text
+from hsm.model import Model, Text
 from hsm.standards.cycle import condition_limit
 from hsm.standards.scales import STANDARD_GRAVITY, Scale
 from hsm.uncertainty.inputs import CoefficientSet, MachineUncertainty
 
-PLACEHOLDER = "FILL-IN"
 SIMULATED_MACHINES = r"^(ideal|typical|[0-9]{1,18})$"
 # The delay of a bridge amplifier's 10 Hz filter, which no link shows.
 _UNMEASURED_SKEW_S = 0.02
-
-
-def _filled_in(address: str) -> str:
-    if not address or PLACEHOLDER in address:
-        raise ValueError("fill in where this instrument is connected")
-    return address
-
-
-Address = Annotated[Text, AfterValidator(_filled_in)]
-Port = Annotated[int, Field(gt=0, lt=65536)]
-
-
-class Calibrated(Model):
-    certificate: Text = ""
-    due: date | None = None
-
-
-class Device(Model):
-    # The name of a file in `drivers/`, and what only that driver understands.
-    driver: str = Field(pattern=r"^[a-z][a-z0-9_]*$")
-    options: dict[str, str | int | float | bool] = Field(default_factory=dict)
-
-
-class Loader(Device):
-    port: Address
-    baud_rate: int = Field(115200, gt=0)
-    travel_um: float = Field(1800.0, gt=0)
-    min_speed_um_s: float = Field(1.0, gt=0, le=10)
-    max_speed_um_s: float = Field(500.0, ge=50)
-    acceleration_um_s2: float = Field(5000.0, gt=0)
-
-
-class Sampled(Device, Calibrated):
-    sample_rate_hz: Literal[100, 200, 500, 1000, 2000, 5000, 10000] = 1000
-    latency_s: float = Field(0.0, ge=0, le=0.1)
-
-
-class Voltmeter(Sampled):
-    resource: Address
-    visa_library: str = "@py"
-    range_v: float = Field(10.0, ge=0.1, le=1000)
-
-
-class Interferometer(Sampled):
-    host: Address
-    port: Port = 9090
-    stream_port: Port = 8888
-    axis: Literal[0, 1, 2] = 0
-    mode: Literal["stream", "polled"] = "stream"
-    check_time_field: bool = True
-    sign: Literal[1, -1] = 1
-    air_index: float = Field(ge=1, le=1.001)
-
-    def depth_um(self, raw_um: Array) -> Array:
-        return raw_um * (self.sign / self.air_index)
-
-
-class Thermometer(Device, Calibrated):
-    port: Address
-    baud_rate: int = Field(2400, gt=0)
-
-
-class LoadCell(Calibrated):
-    zero_v: float = 0.0
-    newtons_per_volt: tuple[float, ...] = Field(min_length=1, max_length=5)
-
-    def force_n(self, volts: Array) -> Array:
-        signal = volts - self.zero_v
-        force = np.zeros_like(signal)
-        for coefficient in reversed(self.newtons_per_volt):
-            force = (force + coefficient) * signal
-        return force
 
 
 class WeightSet(Model):
@@ -195,11 +145,13 @@ class MachineConfig(Model):
     name: Text = Field(min_length=1)
     data_folder: str = "runs"
     coefficient_files: tuple[str, ...] = ()
-    loader: Loader
-    force: Voltmeter
+    loader: SerializeAsAny[Loader]
+    force: SerializeAsAny[Voltmeter | BridgeAmplifier]
     load_cell: LoadCell
-    depth: Interferometer
-    thermometer: Thermometer
+    depth: SerializeAsAny[Interferometer]
+    thermometer: SerializeAsAny[Thermometer]
+    stage: SerializeAsAny[Stage] | None = None
+    microscope: Microscope | None = None
     weights: Weights
     mechanics: Mechanics
     noise: Noise = Noise()
@@ -208,7 +160,25 @@ class MachineConfig(Model):
     uncertainty: MachineUncertainty = MachineUncertainty()
     sensitivity: tuple[CoefficientSet, ...] = ()
     laboratory: Laboratory = Laboratory()
+    # A laboratory's own patterns of counted sites, by name, as (x, y) in mm.
+    patterns: dict[Text, tuple[tuple[float, float], ...]] = Field(default_factory=dict)
     simulation: Simulation | None = None
+
+    @field_validator(*TABLES, mode="before")
+    @classmethod
+    def _by_its_driver(cls, table: Any, info: ValidationInfo) -> Any:
+        if not isinstance(table, dict):
+            return table
+        ours, other = TABLES[info.field_name or ""]
+        return ours.get(str(table.get("driver")), other).model_validate(table)
+
+    @model_validator(mode="after")
+    def _load_cell_is_in_the_channels_unit(self) -> Self:
+        unit = {Voltmeter: "V", BridgeAmplifier: "mV/V"}.get(type(self.force), self.load_cell.unit)
+        if unit != self.load_cell.unit:
+            key = "newtons_per_volt" if unit == "V" else "newtons_per_mv_v"
+            raise ValueError(f"{self.force.driver} reads in {unit}, so [load_cell] needs {key}")
+        return self
 
     def force_latency_s(self, *, polled: bool) -> float:
         """A polled sample is timed by its query, and only a measured skew is taken off that."""
@@ -219,9 +189,9 @@ class MachineConfig(Model):
             "weights": self.weights,
             "interferometer": self.depth,
             "load cell": self.load_cell,
-            "voltmeter": self.force,
+            "amplifier" if isinstance(self.force, BridgeAmplifier) else "voltmeter": self.force,
             "thermometer": self.thermometer,
-        }
+        } | ({"microscope": self.microscope} if self.microscope else {})
 
     def overdue(self, today: date) -> list[str]:
         return [

@@ -80,7 +80,7 @@ class Batch(Protocol):
 
 
 class Channel(Instrument, Protocol):
-    """A sampled signal: the bridge's output in V, or the indenter's travel in µm."""
+    """A sampled signal: the bridge's output in V or mV/V, or the indenter's travel in µm."""
 
     @property
     def interval_s(self) -> float | None:
@@ -98,6 +98,40 @@ class Thermometer(Instrument, Protocol):
     def read_celsius(self) -> float: ...
 
 
+class StageState(Protocol):
+    @property
+    def x_mm(self) -> float: ...
+
+    @property
+    def y_mm(self) -> float: ...
+
+    @property
+    def moving(self) -> bool: ...
+
+
+class Stage(Instrument, Protocol):
+    """Carries the block. Its caller sees to it that the indenter is up whenever it moves."""
+
+    def enable(self) -> None:
+        """Clear errors and, if need be, find the reference. Return once it is at rest."""
+
+    def travel_mm(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """Return the lowest and highest x, and the lowest and highest y."""
+
+    def move(self, x_mm: float, y_mm: float) -> None:
+        """Start a move; fail, with nothing moved, on a target beyond the travel."""
+
+    def state(self) -> StageState:
+        """Read back the position; fail on a stall, a lost reference or a limit switch."""
+
+    def stop(self) -> None: ...
+
+
+class Microscope(Instrument, Protocol):
+    def read_mm(self, x_mm: float, y_mm: float) -> tuple[float, float]:
+        """Find the imprint at a site of the block, and return two diagonals or diameters."""
+
+
 @dataclass(frozen=True)
 class Instruments:
     clock: Clock
@@ -105,14 +139,19 @@ class Instruments:
     force: Channel
     depth: Channel
     thermometer: Thermometer
+    stage: Stage | None = None
+    microscope: Microscope | None = None
 
     def by_role(self) -> dict[str, Instrument]:
-        return {
+        roles: dict[str, Instrument | None] = {
             "loader": self.loader,
             "force": self.force,
             "depth": self.depth,
             "thermometer": self.thermometer,
+            "stage": self.stage,
+            "microscope": self.microscope,
         }
+        return {role: each for role, each in roles.items() if each is not None}
 
 
 Settings = dict[str, bool | int | float | str | None]

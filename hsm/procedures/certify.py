@@ -6,6 +6,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from hsm import __version__
 from hsm.config.machine import Laboratory
 from hsm.errors import InputError, MachineError
@@ -14,7 +16,7 @@ from hsm.model import Model, Text
 from hsm.procedures.verification import damaged_files, differences, wrong_results
 from hsm.records.durable import write_text, written_whole
 from hsm.records.folder import PLAN, RunFolder, read_json, sha256
-from hsm.records.run import FORMAT_VERSION, require_known_format
+from hsm.records.run import FORMAT_VERSION, Run, require_known_format
 from hsm.records.summary import calibration_document
 from hsm.reports.certificate_content import certificate_content
 from hsm.uncertainty.inputs import CoefficientSet
@@ -27,6 +29,8 @@ class CertificateRequest(Model):
     number: Text = ""
     customer: Text = ""
     customer_address: Text = ""
+    # Which calibration of a plan: its place among the run's blocks, from 1.
+    block: int | None = Field(None, ge=1)
     # None: as the run was made.
     correct_to_reference: bool | None = None
     laboratory: Laboratory | None = None
@@ -43,6 +47,32 @@ class CertificateRecord(Model):
     sha256: dict[str, str]
 
 
+def certificate_files(block: int | None) -> tuple[str, str, str]:
+    """Return the names of the record, the PDF and the DCC."""
+    record, pdf, xml = (
+        name.replace(".", f"-{block}.") if block else name for name in (RECORD, PDF, XML)
+    )
+    return record, pdf, xml
+
+
+def _calibrations(run: Run) -> list[int | None]:
+    if run.kind == "calibration":
+        return [None]
+    return [number for number, part in enumerate(run.parts, 1) if part.calibration]
+
+
+def _chosen_block(folder: RunFolder, asked: int | None) -> int | None:
+    run, offered = folder.run, _calibrations(folder.run)
+    if not offered:
+        raise InputError(f"{folder.path}: holds a {run.kind}, and only a calibration is certified")
+    if asked in offered or (len(offered) == 1 and asked in (None, offered[0] or 1)):
+        return asked if asked in offered else offered[0]
+    listed = ", ".join(
+        f"{number or 1} for {run.parts[(number or 1) - 1].block.id}" for number in offered
+    )
+    raise InputError(f"{folder.path}: choose the calibration with --block: {listed}", "block")
+
+
 def certify(
     path: Path, request: CertificateRequest | None = None, *, replace: bool = False
 ) -> dict[str, Any]:
@@ -51,20 +81,20 @@ def certify(
     from hsm.reports.dcc import render_dcc
 
     folder, request = RunFolder(path), request or CertificateRequest()
-    if folder.run.kind != "calibration":
-        raise InputError(f"{path}: holds a {folder.run.kind}, and only a calibration is certified")
+    request = request.model_copy(update={"block": _chosen_block(folder, request.block)})
+    record_name, pdf, xml = certificate_files(request.block)
     if damaged := damaged_files(folder):
         raise MachineError(f"no certificate: {'; '.join(damaged)}")
     issued = date.today()
-    if (path / RECORD).exists() and not replace:
-        earlier = _record(path)
+    if (path / record_name).exists() and not replace:
+        earlier = _record(path / record_name)
         if earlier.request != request:
             raise InputError(
                 f"{path}: has a certificate with other details; pass --replace to withdraw it"
             )
         issued = earlier.issued
     content = _content(folder, request, issued, __version__)
-    files = {PDF: render_pdf(content), XML: render_dcc(content)}
+    files = {pdf: render_pdf(content), xml: render_dcc(content)}
     digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     record = CertificateRecord(
         issued=issued, software=__version__, request=request, content=content, sha256=digests
@@ -72,7 +102,7 @@ def certify(
     for name, data in files.items():
         with written_whole(path / name, replace=True) as partial:
             partial.write_bytes(data)
-    write_text(path / RECORD, record.model_dump_json(indent=1), replace=True)
+    write_text(path / record_name, record.model_dump_json(indent=1), replace=True)
     return content
 
 
@@ -86,10 +116,20 @@ def verify(path: Path) -> list[str]:
         raise
     if problems := damaged_files(folder) or wrong_results(folder):
         return problems
-    if not (path / RECORD).exists():
-        return [f"{RECORD} is missing"] if (path / PDF).exists() or (path / XML).exists() else []
-    record = _record(path)
-    for name in (PDF, XML):
+    return [
+        text for block in _calibrations(folder.run) for text in _wrong_certificate(folder, block)
+    ]
+
+
+def _wrong_certificate(folder: RunFolder, block: int | None) -> list[str]:
+    record_name, *names = certificate_files(block)
+    path, problems = folder.path, []
+    if not (path / record_name).exists():
+        return (
+            [f"{record_name} is missing"] if any((path / name).exists() for name in names) else []
+        )
+    record = _record(path / record_name)
+    for name in names:
         if not (path / name).is_file():
             problems.append(f"{name} is missing")
         elif sha256(path / name) != record.sha256.get(name):
@@ -99,22 +139,23 @@ def verify(path: Path) -> list[str]:
 
 
 def _record(path: Path) -> CertificateRecord:
-    document = read_json(path / RECORD)
-    require_known_format(document.get("format_version"), path / RECORD)
-    return validate(CertificateRecord, document, str(path / RECORD))
+    document = read_json(path)
+    require_known_format(document.get("format_version"), path)
+    return validate(CertificateRecord, document, str(path))
 
 
 def _content(
     folder: RunFolder, request: CertificateRequest, issued: date, software: str
 ) -> dict[str, Any]:
-    run, entries = folder.run, folder.entries()
+    run, index = folder.run, (request.block or 1) - 1
+    entries = [entry for entry in folder.entries() if entry.part_index == index]
     correct = (
         run.correct_to_reference
         if request.correct_to_reference is None
         else request.correct_to_reference
     )
     result = calibration_document(
-        folder, entries, run.config.sensitivity + request.sensitivity, correct
+        folder, entries, run.config.sensitivity + request.sensitivity, correct, index
     )
     if result["problems"]:
         raise MachineError(
@@ -136,7 +177,8 @@ def _content(
     sums = "".join(f"{digest}  {name}\n" for name, digest in sorted(folder.checksums().items()))
     digest = hashlib.sha256(sums.encode()).hexdigest()
     particulars = {
-        "number": request.number or f"SIM-{digest[:8].upper()}",
+        "number": request.number
+        or f"SIM-{digest[:8].upper()}{f'-{request.block}' * bool(request.block)}",
         "customer": request.customer or "None (simulated)",
         "customer_address": request.customer_address,
         "issued": issued.isoformat(),
@@ -144,6 +186,7 @@ def _content(
         "simulated": simulated,
         "laboratory": laboratory.model_dump(),
         "data_sha256": digest,
+        "place_in_plan": request.block,
     }
     content: dict[str, Any] = json.loads(
         json.dumps(particulars | certificate_content(result, entries, header))

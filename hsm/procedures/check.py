@@ -34,7 +34,8 @@ _ADVICE = {
     "no terminator": "set the instrument to end its replies with LF, and check the baud rate",
     "beam break": "clear and align the beam; the contrast should be steady",
     "not initialised": "check `axis`",
-    "overload": "raise `range_v`, or lower the bridge amplifier's gain",
+    "overload": "raise `range_v` or `range_mv_v`, or lower the bridge amplifier's gain",
+    "amplifier: refused": "check `channel`, and that no other client holds the rights",
     "stream": 'check `stream_port`, or set mode = "polled"',
 }
 
@@ -158,7 +159,9 @@ def _listen(machine: Machine, name: Literal["force", "depth"]) -> Iterator[Findi
     )
     if name == "force" and abs(zero_n := values.mean()) > UNLOADED_N:
         text = f"{zero_n:.4g} N with the indenter up"
-        yield Finding(subject="force zero", ok=False, text=text, advice="set `zero_v`")
+        yield Finding(
+            subject="force zero", ok=False, text=text, advice="set the zero in [load_cell]"
+        )
     if channel.interval_s:
         ppm = _clock_skew_ppm(signal.raw(), channel.interval_s)
         steady = abs(ppm) < _LARGEST_SKEW_PPM

@@ -20,7 +20,6 @@ from hsm.control.probing import probing
 from hsm.control.survey import Drive, Loading, Survey
 from hsm.errors import InputError, MachineError
 from hsm.model import Array, Model
-from hsm.procedures import handling
 from hsm.procedures.desk import Aborted, Desk
 from hsm.procedures.finding import Finding
 from hsm.procedures.indent import describe
@@ -32,6 +31,7 @@ from hsm.procedures.preparation import (
     register_of,
 )
 from hsm.procedures.session import Session, open_session
+from hsm.procedures.workplace import Workplace
 from hsm.records.blocks import Mark
 from hsm.records.durable import write_text
 from hsm.records.run import Part
@@ -123,7 +123,7 @@ def survey_machine(
     machine: Machine | None = None,
 ) -> Surveyed:
     if not config.simulation:  # nothing is certified from it, so it needs no names
-        unnamed = {"block": "scrap", "indenter": "for this scale", "operator": "not stated"}
+        unnamed = {"block": "scrap", "indenter": f"of {request.scale}", "operator": "not stated"}
         request = request.model_copy(
             update={k: getattr(request, k) or v for k, v in unnamed.items()}
         )
@@ -148,10 +148,11 @@ def _survey(session: Session, part: Part) -> Surveyed:
         Survey(config, first_curve(config, part.scale, part.block.nominal)),
         part.steps[0].site,
     )
-    instruction = f"Fit the indenter of {part.scale} and a scrap block, and set the anvil."
-    handling.mount(session, part, instruction, 0)
-    handling.position(session, site)
-    handling.select_weights(session, part.scale)
+    workplace = Workplace(session)
+    workplace.mount([part])
+    workplace.turn_to(part)
+    workplace.go_to(site)
+    workplace.select_weights(part.scale)
 
     def announce(done: int, task: str) -> None:
         desk.publish("task", done=done, total=4 + _SPELLS, text=task)
@@ -170,6 +171,7 @@ def _survey(session: Session, part: Part) -> Surveyed:
             Mark(block=part.block.id, site=site, when=when, run="commissioning")
         )
     session.descending()
+    workplace.confirm(site)
     with probing(instruments, config, desk.check_abort) as probe:
         announce(1, "finding the block, and trying the drive")
         drive = survey.drive(probe)

@@ -41,6 +41,14 @@ class Desk:
     def position(self, site: Site) -> None:
         raise MachineError(f"an operator must move the block to {site}, and none is attending")
 
+    def jog(self, instruction: str, stage_mm: tuple[float, float]) -> tuple[float, float] | None:
+        """Return a step for the stage to make, in mm, or None once the block is as instructed.
+
+        Here there are no steps: the operator turns the stage's own knobs.
+        """
+        self.mount(instruction)
+        return None
+
     def read_imprint(
         self, entry: Entry, suggested_mm: tuple[float, float] | None
     ) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 import errno
 import logging
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,17 +63,25 @@ def disk_reserve(folder: Path) -> Iterator[None]:
 
 
 def indent(
-    session: Session, folder: RunFolder, path: Path, header: Header, curve: LoadingCurve
+    session: Session,
+    folder: RunFolder,
+    path: Path,
+    header: Header,
+    curve: LoadingCurve,
+    confirm_site: Callable[[], object] = lambda: None,
 ) -> Indented:
+    """`confirm_site` is called before and after the cycle, and raises if the block has moved."""
     machine = session.machine
     loop = CycleLoop(machine.instruments, machine.config, curve, header.step.cycle)
     watcher, failure, state, temperature_c = Watcher(session, loop), None, None, None
     with closing(Journal(path.with_suffix(JOURNAL_SUFFIX), header, machine.write)) as journal:
         try:
             session.descending()
+            confirm_site()
             loop.run(journal, watcher)
             session.retracted()
             loop.stop_sampling()
+            confirm_site()
             temperature_c = machine.instruments.thermometer.read_celsius()
         except BaseException as error:  # even a fault in this program must not leave the load on
             with suppress(BaseException):

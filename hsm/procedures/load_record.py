@@ -15,7 +15,7 @@ class LoadRecord:
     """It is kept in two places, since either may be full, gone or another user's."""
 
     def __init__(self, config: MachineConfig) -> None:
-        port = config.loader.port
+        port = config.loader.port or config.name
         self._paths = [Path(config.data_folder) / _name(port)]
         self.outlives_process = port != "memory"
         if self.outlives_process:

@@ -50,7 +50,7 @@ def locked(path: Path, busy: str) -> Iterator[None]:
 
 def _addresses(config: MachineConfig) -> Iterator[tuple[str, Path]]:
     """Yield where the instruments are that a cycle needs, as typed and in one spelling."""
-    port = config.loader.port
+    port = config.loader.port or config.name
     yield port, Path(port).resolve() if port.startswith("/") else Path(port.upper())
     resource = config.force.resource
     yield resource, Path("force " + re.sub(r"^TCPIP\d*", "", resource.upper()))
@@ -63,7 +63,7 @@ def owning(machine: Machine) -> Iterator[None]:
     """Be the only process at a machine, and close its links afterwards."""
     with ExitStack() as stack:
         for typed, address in () if machine.bench else _addresses(machine.config):
-            if typed.split(":")[0] != "memory":
+            if typed.split(":")[0] not in ("memory", ""):
                 stack.enter_context(locked(address, f"another process owns the machine on {typed}"))
         for instrument in machine.instruments.by_role().values():
             stack.callback(instrument.close)

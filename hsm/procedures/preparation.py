@@ -1,14 +1,15 @@
 """Turn a request into a run, refusing what cannot be done before anything moves."""
 
 import cmath
+import math
 import secrets
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from hsm import __version__
 from hsm.config.machine import MachineConfig
@@ -16,13 +17,19 @@ from hsm.control import planning
 from hsm.control.loading_curve import LoadingCurve, Prior
 from hsm.errors import InputError
 from hsm.model import Model, Text
+from hsm.procedures.fixture import nested
 from hsm.records.blocks import BlockRegister, slug
 from hsm.records.run import Block, Part, Run, Step
 from hsm.standards.cycle import Cycle
 from hsm.standards.scales import parse_scale
-from hsm.standards.sites import RULES, Site, calibration_pattern, free_site, usable_radius_mm
+from hsm.standards.sites import RULES, Site, calibration_pattern, free_site, on_face
 
 _IMPRINT_MARGIN = 1.2  # the nominal hardness may be too high
+
+
+Side = Annotated[float, Field(ge=8, le=350)]
+# A point of the unit disc or a laboratory's own site, a cycle, seating, and a condition.
+Wanted = tuple[complex | tuple[float, float], Cycle, bool, int | None]
 
 
 class Specimen(Model):
@@ -34,6 +41,8 @@ class Specimen(Model):
     indenter: Text = ""
     diameter_mm: float = Field(64.0, ge=10, le=500)
     thickness_mm: float = Field(15.0, gt=0, le=200)
+    # Along x and y, of a rectangular block.
+    size_mm: tuple[Side, Side] | None = None
     # Indentations that the register does not know of, as (x, y) in mm.
     used_sites: tuple[tuple[float, float], ...] = ()
 
@@ -44,6 +53,20 @@ class Specimen(Model):
             raise ValueError("HM needs a test force in N: write 'HM 294.2', or pass --force")
         return scale.name
 
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if self.size_mm and self.diameter_mm != Specimen.model_fields["diameter_mm"].default:
+            raise ValueError("a block has either a diameter or a size")
+        return self
+
+
+class Counting(Model):
+    """Which indentations a calibration counts: so many spread evenly, a named pattern, or these."""
+
+    counted: int | None = Field(None, ge=RULES["counted"], le=200)
+    pattern: Text = ""
+    sites: tuple[tuple[float, float], ...] = Field((), max_length=200)
+
 
 class Request(Model):
     operator: Text = ""
@@ -51,7 +74,7 @@ class Request(Model):
     seed: int | None = Field(None, ge=0, lt=2**63)
 
 
-class CalibrationRequest(Specimen, Request):
+class CalibrationRequest(Specimen, Counting, Request):
     cycle: Cycle = Cycle()
     correct_to_reference: bool = False
 
@@ -75,10 +98,10 @@ def plan_part(
     config: MachineConfig,
     specimen: Specimen,
     curve: LoadingCurve,
-    wanted: Sequence[tuple[complex, Cycle, bool, int | None]],
+    wanted: Sequence[Wanted],
     earlier: Sequence[Part] = (),
 ) -> Part:
-    """Place steps, each given as a point of the unit disc, a cycle, seating, and a condition."""
+    """Place each step at the free site that is nearest to the one wanted."""
     prior, scale = curve.prior, curve.prior.scale
     for name in ("block", "indenter"):
         if not config.simulation and not getattr(specimen, name):
@@ -98,20 +121,29 @@ def plan_part(
     if specimen.block:
         taken += [mark.site for mark in register_of(config).marks(specimen.block)]
         taken += [s.site for part in earlier if part.block.id == specimen.block for s in part.steps]
-    earlier_sites, steps = tuple(taken), []
-    radius_mm = usable_radius_mm(specimen.diameter_mm, imprint_mm)
-    for point, cycle, seating, condition in wanted:
-        ideal = Site(
-            x_mm=radius_mm * point.real, y_mm=radius_mm * point.imag, imprint_mm=imprint_mm
-        )
-        taken.append(free_site(ideal, specimen.diameter_mm, taken))
-        steps.append(Step(site=taken[-1], cycle=cycle, seating=seating, condition=condition))
     block = Block(
         id=specimen.block or f"SIM {specimen.nominal:g} {scale.name}",
         nominal=specimen.nominal,
-        diameter_mm=specimen.diameter_mm,
+        diameter_mm=math.hypot(*specimen.size_mm) if specimen.size_mm else specimen.diameter_mm,
         thickness_mm=specimen.thickness_mm,
+        size_mm=specimen.size_mm,
     )
+    earlier_sites, sites = tuple(taken), {}
+    own = _own_sites([point for point, *_ in wanted], block, imprint_mm)
+    # A laboratory's own sites are placed first, so that no seating indentation displaces them.
+    for place in sorted(range(len(wanted)), key=lambda place: place not in own):
+        point = wanted[place][0]
+        ideal = (
+            own[place]
+            if isinstance(point, tuple)
+            else on_face(point, block.diameter_mm, imprint_mm, block.size_mm)
+        )
+        sites[place] = free_site(ideal, block.diameter_mm, taken, block.size_mm)
+        taken.append(sites[place])
+    steps = [
+        Step(site=sites[place], cycle=cycle, seating=seating, condition=condition)
+        for place, (_, cycle, seating, condition) in enumerate(wanted)
+    ]
     return Part(
         block=block,
         scale=scale.name,
@@ -120,6 +152,45 @@ def plan_part(
         earlier_sites=earlier_sites,
         registered=bool(specimen.block),
     )
+
+
+def _own_sites(
+    points: Sequence[complex | tuple[float, float]], block: Block, imprint_mm: float
+) -> dict[int, Site]:
+    """Return those given in mm, by their places. A pattern that breaks the rules is refused."""
+    own: dict[int, Site] = {}
+    for place, point in enumerate(points):
+        if isinstance(point, tuple):
+            site = Site(x_mm=round(point[0], 1), y_mm=round(point[1], 1), imprint_mm=imprint_mm)
+            if free_site(site, block.diameter_mm, [*own.values()], block.size_mm) != site:
+                raise InputError(
+                    f"the site {site} must be {RULES['edge'] * imprint_mm:.1f} mm inside the edge, "
+                    f"and {RULES['spacing'] * imprint_mm:.1f} mm from the others",
+                    "sites",
+                )
+            own[place] = site
+    return own
+
+
+def calibration_steps(
+    config: MachineConfig, asked: Counting, cycle: Cycle, seed: int
+) -> list[Wanted]:
+    if sum(map(bool, (asked.counted, asked.pattern, asked.sites))) > 1:
+        raise InputError(
+            "give a number to count, a pattern or sites, but only one of them", "counted"
+        )
+    if asked.pattern and asked.pattern not in config.patterns:
+        known = ", ".join(config.patterns) or "none"
+        raise InputError(f"no pattern {asked.pattern!r}: the machine file has {known}", "pattern")
+    own = config.patterns.get(asked.pattern, asked.sites)
+    if (own or asked.pattern) and len(own) < RULES["counted"]:
+        raise InputError(f"a calibration needs {RULES['counted']} sites or more", "sites")
+    # Turned at random, so that calibrations of one block do not crowd the same spots.
+    turn = cmath.exp(2j * cmath.pi * np.random.default_rng(seed).random())
+    seating, counted = calibration_pattern(asked.counted or RULES["counted"])
+    steps: list[Wanted] = [(turn * point, cycle, True, None) for point in seating]
+    steps += [(site, cycle, False, None) for site in own or [turn * point for point in counted]]
+    return steps
 
 
 def draw_seed(request: Request) -> int:
@@ -145,7 +216,7 @@ def new_run(
         and request.correct_to_reference,
         machine_file=None,
         config=config,
-        parts=tuple(parts),
+        parts=tuple(nested(config, parts)),
     )
 
 
@@ -157,10 +228,11 @@ def plan_calibration(
     cycle = planning.complete(request.cycle, curve, config.loader)
     require_feasible(cycle, curve, config)
     seed = draw_seed(request)
-    # Turned at random, so that calibrations of one block do not crowd the same spots.
-    turn = cmath.exp(2j * cmath.pi * np.random.default_rng(seed).random())
-    seating, counted = ([], [0j]) if single else calibration_pattern()
-    wanted = [(turn * point, cycle, point in seating, None) for point in seating + counted]
+    if single and (request.counted or request.pattern or request.sites[1:]):
+        raise InputError("a single indentation takes one site, and no pattern or count", "sites")
+    wanted: list[Wanted] = [(request.sites[0] if request.sites else 0j, cycle, False, None)]
+    if not single:
+        wanted = calibration_steps(config, request, cycle, seed)
     part = plan_part(config, request, curve, wanted)
     return new_run(config, "measure" if single else "calibration", request, seed, [part])
 

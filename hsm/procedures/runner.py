@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 from hsm import __version__
 from hsm.analysis.inputs import REVISION
@@ -11,10 +12,12 @@ from hsm.control.loading_curve import Learned, LoadingCurve
 from hsm.control.phases import Interlock
 from hsm.control.roles import settings_of
 from hsm.errors import InputError, MachineError
-from hsm.procedures import handling
+from hsm.procedures.fixture import mountings
 from hsm.procedures.indent import describe, disk_reserve, indent, require_disk_space
 from hsm.procedures.preparation import first_curve, register_of
+from hsm.procedures.progress import Progress
 from hsm.procedures.session import Session
+from hsm.procedures.workplace import Workplace
 from hsm.records.blocks import Mark
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
@@ -35,32 +38,49 @@ class Runner:
         self._machine, self._desk = session.machine, session.desk
         self.entries = folder.entries()
         self._number = folder.last_number()
-        self._done = {(e.part_index, e.step_index) for e in self.entries if e.fulfils_step}
+        done = ((e.part_index, e.step_index) for e in self.entries if e.fulfils_step)
+        self._progress = Progress(self._run, done, self._machine.instruments.clock)
+        self._done = self._progress.done
+        self._workplace = Workplace(session, folder)
         self._spoiled = self._sites_of_lost_journals()
         self._sensitivities: dict[str, float] = {}
-        self._steps_s = {
-            (p, s): planning.duration_s(step.cycle)
-            for p, part in enumerate(self._run.parts)
-            for s, step in enumerate(part.steps)
-        }
-        self._pace = (self._machine.instruments.clock.now(), 0.0)  # start, and planned time since
+        self._mounted: list[int] = []
 
     def execute(self) -> None:
         with disk_reserve(self._folder.path):
-            for index, part in enumerate(self._run.parts):
+            parts, staged = self._run.parts, self._machine.instruments.stage
+            for indices in mountings(parts) if staged else [[i] for i in range(len(parts))]:
                 try:
-                    self._execute_part(index, part)
+                    self._execute_mounting(indices)
                 except (OSError, Interlock) as error:
                     state = self._session.unload()
                     raise MachineError(f"{describe(error)}. {state.message}") from None
 
+    def _execute_mounting(self, indices: list[int]) -> None:
+        parts, self._mounted = self._run.parts, indices
+        if waiting := [index for index in indices if self._steps_left(index)]:
+            self._show(waiting[0])
+            begun = [parts[index] for index in waiting if self._of_part(index)]
+            self._workplace.mount([parts[index] for index in waiting], begun)
+        for index in waiting:
+            if index != waiting[0]:
+                self._show(index)
+            self._execute_part(index, parts[index])
+        # They are read last, since taking a block to the microscope unseats it.
+        for index in indices:
+            self._read_imprints(index, shown=waiting[-1:] == [index] == indices)
+
+    def _steps_left(self, index: int) -> list[int]:
+        return [s for s in range(len(self._run.parts[index].steps)) if (index, s) not in self._done]
+
     def _execute_part(self, index: int, part: Part) -> None:
-        steps = [s for s in range(len(part.steps)) if (index, s) not in self._done]
-        if not steps and not any(entry.unread for entry in self._of_part(index)):
-            return
-        self._mount(index, part, indenting=bool(steps))
+        if part.registered and (damage := register_of(self._run.config).damage(part.block.id)):
+            _log.warning("%s", damage)
+            self._desk.publish("notice", text=damage)
+        seated_by = sum(not entry.faulted for entry in self._of_part(index))
+        self._sensitivities = self._workplace.turn_to(part, seated_by)
         curve = self._resumed_curve(index, part)
-        for step_index in steps:
+        for step_index in self._steps_left(index):
             for _ in range(_ATTEMPTS):
                 self._desk.between_indentations()
                 curve = self._attempt(index, step_index, curve)
@@ -69,7 +89,6 @@ class Runner:
             else:
                 problems = "; ".join(self.entries[-1].result.problems)
                 raise MachineError(f"{_ATTEMPTS} indentations in a row were invalid: {problems}")
-        self._read_imprints(index)
 
     def _sites_of_lost_journals(self) -> dict[int, list[Site]]:
         """An indentation of which nothing can be read was at the site whose turn it was."""
@@ -83,29 +102,18 @@ class Runner:
                 tried = [e.step.site for e in before if e.part_index == index]
                 tried += spoiled.setdefault(index, [])
                 wanted = part.steps[step_index].site
-                spoiled[index].append(free_site(wanted, part.block.diameter_mm, tried))
+                spoiled[index].append(
+                    free_site(wanted, part.block.diameter_mm, tried, part.block.size_mm)
+                )
         return spoiled
 
     def _of_part(self, index: int) -> list[Entry]:
         return [entry for entry in self.entries if entry.part_index == index]
 
-    def _mount(self, index: int, part: Part, *, indenting: bool) -> None:
-        entries = self._of_part(index)
-        made = [entry.document() for entry in entries]
-        self._desk.publish("part", part=part.model_dump(mode="json"), indentations=made)
-        if part.registered and (damage := register_of(self._run.config).damage(part.block.id)):
-            _log.warning("%s", damage)
-            self._desk.publish("notice", text=damage)
-        instruction = f"Fit indenter {part.indenter} and block {part.block.id}, and set the anvil."
-        if made:
-            instruction = (
-                f"Block {part.block.id} must still lie seated, under indenter {part.indenter}. "
-                "If it has been lifted, abort and start a new run."
-            )
-        seated_by = sum(not entry.faulted for entry in entries)
-        self._sensitivities = handling.mount(
-            self._session, part, instruction if indenting else None, seated_by
-        )
+    def _show(self, index: int) -> None:
+        made = [entry.document() for entry in self._of_part(index)]
+        part = self._run.parts[index].model_dump(mode="json")
+        self._desk.publish("part", part=part, indentations=made)
 
     def _resumed_curve(self, index: int, part: Part) -> LoadingCurve:
         curve = first_curve(self._machine.config, part.scale, part.block.nominal)
@@ -130,7 +138,9 @@ class Runner:
         if part.registered:
             taken += [mark.site for mark in register_of(self._run.config).marks(part.block.id)]
         try:
-            return free_site(part.steps[step_index].site, part.block.diameter_mm, taken)
+            return free_site(
+                part.steps[step_index].site, part.block.diameter_mm, taken, part.block.size_mm
+            )
         except InputError as error:
             raise MachineError(str(error)) from None
 
@@ -144,7 +154,8 @@ class Runner:
         if reason and not planning.is_nearly_met(step.cycle, curve, machine.config.loader):
             raise MachineError(f"the block is not as its nominal hardness suggests: {reason}")
         self._announce(index, step_index, step)
-        handling.position(self._session, step.site)
+        self._progress.begin_attempt()
+        self._workplace.go_to(step.site)
         header = self._ready(index, step_index, step)
         if part.registered:
             run = str(self._folder.path.resolve())
@@ -153,12 +164,13 @@ class Runner:
         self._number += 1
         path = self._folder.file(self._number)
         _log.info("%s: %s on %s at %s", path.name, part.scale, part.block.id, step.site)
-        made = indent(self._session, self._folder, path, header, curve)
+        confirm = partial(self._workplace.confirm, step.site)
+        made = indent(self._session, self._folder, path, header, curve, confirm)
         entry = Entry.of(path.name, made.recording, made.result)
         self.entries.append(entry)
-        self._pace = (self._pace[0], self._pace[1] + self._steps_s[index, step_index])
+        self._progress.end_attempt((index, step_index))
         if entry.fulfils_step:
-            self._done.add((index, step_index))
+            self._progress.finish((index, step_index))
         checks = [check.model_dump() for check in made.result.checks]
         self._desk.publish("indentation", indentation=entry.document(), checks=checks)
         if made.fault and (not made.may_go_on or self._run.kind == "measure"):
@@ -172,17 +184,19 @@ class Runner:
         return made.curve
 
     def _announce(self, index: int, step_index: int, step: Step) -> None:
-        planned_s = sum(time_s for key, time_s in self._steps_s.items() if key not in self._done)
-        began_s, worked_s = self._pace
-        pace = (self._machine.instruments.clock.now() - began_s) / worked_s if worked_s else 1.0
+        progress, workplace = self._progress, self._workplace
+        operator_s = (
+            progress.left_s(self._mounted) if workplace.asks_to_mount else progress.left_s()
+        )
         self._desk.publish(
             "step",
             part_index=index,
             step_index=step_index,
             step=step.model_dump(),
             done=len(self._done),
-            total=len(self._steps_s),
-            remaining_s=planned_s * pace,
+            total=progress.total,
+            remaining_s=progress.left_s(),
+            operator_in_s=None if workplace.asks_at_each_site else operator_s,
         )
 
     def _ready(self, index: int, step_index: int, step: Step) -> Header:
@@ -194,7 +208,7 @@ class Runner:
         self._desk.publish("temperature", celsius=temperature_c)
         if problem := temperature_problem(temperature_c):
             raise Interlock(problem)
-        code = handling.select_weights(self._session, part.scale)
+        code = self._workplace.select_weights(part.scale)
         header = Header(
             software=__version__,
             started=datetime.now().astimezone(),
@@ -214,6 +228,7 @@ class Runner:
                 "depth": instruments.depth.interval_s,
             },
             instrument_settings=settings_of(instruments),
+            stage_mm=self._workplace.confirm(step.site),
             config=config,
             model_sensitivities=self._sensitivities,
             analysis_revision=REVISION,
@@ -221,22 +236,15 @@ class Runner:
         require_disk_space(self._folder.path, header)
         return header
 
-    def _read_imprints(self, index: int) -> None:
-        """Read them all at the end, since taking the block to the microscope unseats it."""
-        for place, entry in enumerate(self.entries):
-            if entry.part_index != index or not entry.unread:
-                continue
-            site, readings_mm = entry.step.site, None
-            if self._machine.ask_bench:
-                held_s = entry.result.cycle.t_td_s
-                first, second = self._machine.ask_bench(
-                    "read_microscope", site.x_mm, site.y_mm, held_s
-                )
-                readings_mm = (first, second)
-            if handling.asks_operator(self._session) or not readings_mm:
-                _log.info("prompt: read the imprint of %s at %s", entry.file, site)
-                readings_mm = self._desk.read_imprint(entry, readings_mm)
-                _log.info("answer: %s mm", readings_mm)
-            self._folder.store_readings(self._folder.path / entry.file, readings_mm)
-            self.entries[place] = self._folder.entry(self._folder.path / entry.file)
+    def _read_imprints(self, index: int, *, shown: bool) -> None:
+        unread = [i for i, e in enumerate(self.entries) if e.part_index == index and e.unread]
+        if unread and not shown:
+            self._show(index)
+        for place in unread:
+            path = self._folder.path / self.entries[place].file
+            readings_mm = self._workplace.microscope.read(
+                self._run.parts[index], self.entries[place]
+            )
+            self._folder.store_readings(path, readings_mm)
+            self.entries[place] = self._folder.entry(path)
             self._desk.publish("imprint", indentation=self.entries[place].document())

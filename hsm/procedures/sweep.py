@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -14,9 +14,13 @@ from hsm.control.loading_curve import LoadingCurve
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
 from hsm.model import Model
+from hsm.procedures.fixture import mountings
 from hsm.procedures.preparation import (
+    Counting,
     Request,
     Specimen,
+    Wanted,
+    calibration_steps,
     draw_seed,
     first_curve,
     new_run,
@@ -44,8 +48,10 @@ class Levels(Model):
     repeats: int | None = Field(None, ge=1, le=300)
 
 
-class SweepBlock(Specimen, Levels):
-    """A block, with any levels of its own."""
+class SweepBlock(Specimen, Levels, Counting):
+    """A block, with any levels of its own. A calibration takes only its own, one of each."""
+
+    kind: Literal["sweep", "calibration"] = "sweep"
 
 
 class SweepPlan(Request, Levels):
@@ -71,6 +77,10 @@ def plan_sweep(config: MachineConfig, plan: SweepPlan, *, refuse_infeasible: boo
 def _plan_block(
     config: MachineConfig, plan: SweepPlan, block: SweepBlock, seed: int, earlier: list[Part]
 ) -> Part:
+    if block.kind == "calibration":
+        return _plan_calibration(config, block, seed, earlier)
+    if block.counted or block.pattern or block.sites:
+        raise InputError('a sweep lays out its own sites; is this kind = "calibration"?', "sites")
     levels = {
         name: sorted(set(values))
         for name in FACTORS
@@ -94,12 +104,24 @@ def _plan_block(
     curve = first_curve(config, block.scale, block.nominal)
     cycles = _cycles(levels, curve, config)
     # Seating at the middle condition teaches the planner a curve that suits all of them.
-    wanted: list[tuple[complex, Cycle, bool, int | None]]
+    wanted: list[Wanted]
     wanted = [(site, cycles[len(cycles) // 2], True, None) for site in calibration_pattern()[0]]
     wanted += [
         (p.site, cycles[p.condition], False, p.condition) for p in design(levels, repeats, seed)
     ]
     return plan_part(config, block, curve, wanted, earlier)
+
+
+def _plan_calibration(
+    config: MachineConfig, block: SweepBlock, seed: int, earlier: list[Part]
+) -> Part:
+    given = {name: values for name in FACTORS if (values := getattr(block, name))}
+    if block.repeats or any(len(values) > 1 for values in given.values()):
+        raise InputError("a calibration has one value of each timing, and no repeats", "kind")
+    curve = first_curve(config, block.scale, block.nominal)
+    asked = validate(Cycle, {FACTORS[name][0]: value for name, (value,) in given.items()})
+    wanted = calibration_steps(config, block, planning.complete(asked, curve, config.loader), seed)
+    return plan_part(config, block, curve, wanted, earlier).model_copy(update={"calibration": True})
 
 
 def _cycles(
@@ -137,6 +159,7 @@ def preview(config: MachineConfig, plan: SweepPlan, repeatability: float) -> Doc
             {
                 "scale": part.scale,
                 "block": part.block.model_dump(),
+                "nest": part.nest,
                 "points": points,
                 "steps": [step.model_dump() for step in part.steps],
                 "duration_s": sum(planning.duration_s(step.cycle) for step in part.steps),
@@ -149,6 +172,8 @@ def preview(config: MachineConfig, plan: SweepPlan, repeatability: float) -> Doc
         "duration_s": sum(block["duration_s"] for block in blocks),
         "repeatability": repeatability,
         "blocks": blocks,
+        # The blocks that lie on the machine together, by their places in `blocks`.
+        "mountings": mountings(run.parts),
     }
 
 
@@ -159,6 +184,6 @@ def _half_widths(part: Part, repeatability: float) -> dict[str, float]:
         name: np.array([getattr(c, key) or 0 for c in cycles])
         for name, (key, _, _) in FACTORS.items()
     }
-    varied = {name: values for name, values in columns.items() if np.ptp(values)}
+    varied = {name: values for name, values in columns.items() if np.ptp(values) > 1e-9}
     k = float(stdtrit(max(len(cycles) - len(varied) - 5, 2), 0.975))
     return {name: k * repeatability / math.sqrt(len(v) * v.var()) for name, v in varied.items()}

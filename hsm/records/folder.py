@@ -7,6 +7,7 @@ from pathlib import Path
 
 from hsm.analysis.inputs import Trace
 from hsm.analysis.results import Result
+from hsm.config.instruments import Placement
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
 from hsm.records.durable import append_line, write_text, written_whole
@@ -18,6 +19,7 @@ from hsm.records.run import Run, require_known_format
 
 PLAN, SUMMARY, CHECKSUMS = "run.json", "summary.json", "SHA256SUMS"
 JOURNAL_SUFFIX, READINGS_SUFFIX = ".journal", ".readings.json"
+PLACEMENTS = "placements.json"
 DAMAGED_SUFFIX = ".journal.damaged"
 
 
@@ -128,6 +130,18 @@ class RunFolder:
         sidecar = path.with_suffix(READINGS_SUFFIX)
         write_text(sidecar, json.dumps({"readings_mm": [float(mm) for mm in readings_mm]}))
         self.seal(sidecar)
+
+    def placements(self) -> dict[str, Placement]:
+        """Return where the operator has shown blocks to lie."""
+        path = self.path / PLACEMENTS
+        stored = read_json(path) if path.exists() else {}
+        return {block: validate(Placement, keys, str(path)) for block, keys in stored.items()}
+
+    def store_placement(self, block: str, placement: Placement) -> None:
+        stored = {
+            key: each.model_dump() for key, each in (self.placements() | {block: placement}).items()
+        }
+        write_text(self.path / PLACEMENTS, json.dumps(stored), replace=True)
 
     def recover(self) -> list[Path]:
         """Finish what a crash left half done, and return the files made from journals."""

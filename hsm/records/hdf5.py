@@ -18,7 +18,6 @@ from hsm.records.recording import CHANNELS, Ending, Header, Recording
 from hsm.records.run import FORMAT_VERSION, require_known_format
 
 _CYCLE_UNITS = {"time": "s", "force": "N", "depth": "um"}
-_RAW_UNITS = {"force": "V", "depth": "um"}
 _RAW_ARRAYS = ("values", "counts", "arrived_s", "instrument_time")
 
 
@@ -44,7 +43,9 @@ def write_recording(path: Path, recording: Recording, trace: Trace, result: Resu
             group = _group(raw, name, "NXcollection")
             for array in _RAW_ARRAYS:
                 group[array] = getattr(getattr(recording, name), array)
-            group["values"].attrs["units"] = _RAW_UNITS[name]
+            group["values"].attrs["units"] = (
+                header.config.load_cell.unit if name == "force" else "um"
+            )
         commands = raw.create_dataset("commands", data=np.reshape(recording.moves, (-1, 3)))
         commands.attrs["columns"] = ["time_s", "target_um", "speed_um_s"]
     with written_whole(path) as partial:

@@ -42,6 +42,7 @@ class Header(Model):
     instrument_settings: dict[str, dict[str, bool | int | float | str | None]] = Field(
         default_factory=dict
     )
+    stage_mm: tuple[float, float] | None = None  # as read back, if there is a stage
     analysis_revision: int = 1  # format 1 does not state it
 
 

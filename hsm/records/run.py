@@ -29,6 +29,8 @@ class Block(Model):
     nominal: float
     diameter_mm: float = Field(64.0, ge=10, le=500)
     thickness_mm: float = Field(15.0, gt=0, le=200)
+    # Along x and y, of a rectangular block. Its `diameter_mm` is then its diagonal.
+    size_mm: tuple[float, float] | None = None
 
 
 class Step(Model):
@@ -48,6 +50,10 @@ class Part(Model):
     earlier_sites: tuple[Site, ...] = ()
     # False for a simulated block with no name, which is new each time.
     registered: bool = True
+    calibration: bool = False  # within a plan
+    # Parts of one mounting lie on the machine together, each in its nest. None: it lies alone.
+    mounting: int | None = None
+    nest: int | None = None
 
 
 class Run(Model):

@@ -29,7 +29,13 @@ def summarise(folder: RunFolder, entries: Sequence[Entry], fault: str | None = N
             folder, entries, run.config.sensitivity, run.correct_to_reference
         )
     elif run.kind == "sweep":
-        blocks = [_sweep_block(part, i, entries) for i, part in enumerate(run.parts)]
+        blocks: list[Document] = [
+            {"kind": "calibration", "coefficients": None}
+            | calibration_document(folder, entries, run.config.sensitivity, False, index)
+            if part.calibration
+            else _sweep_block(part, index, entries)
+            for index, part in enumerate(run.parts)
+        ]
         problems = [
             f"{block['block']['id']}: {text}" for block in blocks for text in block["problems"]
         ]
@@ -61,9 +67,15 @@ def _identity(part: Part) -> Document:
 
 
 def calibration_document(
-    folder: RunFolder, entries: Sequence[Entry], sets: Sequence[CoefficientSet], correct: bool
+    folder: RunFolder,
+    entries: Sequence[Entry],
+    sets: Sequence[CoefficientSet],
+    correct: bool,
+    part_index: int = 0,
 ) -> Document:
-    (part,) = folder.run.parts
+    part = folder.run.parts[part_index]
+    entries = [entry for entry in entries if entry.part_index == part_index]
+    planned = max(sum(not step.seating for step in part.steps), RULES["counted"])
     scale = parse_scale(part.scale)
     counted = [entry for entry in entries if entry.counted]
     values = [entry.result.hardness or 0.0 for entry in counted]
@@ -80,8 +92,8 @@ def calibration_document(
         ),
         "problems": [],
     }
-    if len(counted) != RULES["counted"]:
-        document["problems"].append(f"{len(counted)} of {RULES['counted']} indentations are valid")
+    if len(counted) != planned:
+        document["problems"].append(f"{len(counted)} of {planned} indentations are valid")
         return document
     mean, spread = float(np.mean(values)), max(values) - min(values)
     document |= {"mean": mean, "non_uniformity": spread}
@@ -146,7 +158,12 @@ def campaign_of(part: Part, part_index: int, entries: Sequence[Entry]) -> Campai
 def _sweep_block(part: Part, index: int, entries: Sequence[Entry]) -> Document:
     campaign = campaign_of(part, index, entries)
     own = [entry.document() for entry in entries if entry.part_index == index]
-    document = _identity(part) | {"indentations": own, "coefficients": None, "problems": []}
+    document = _identity(part) | {
+        "kind": "sweep",
+        "indentations": own,
+        "coefficients": None,
+        "problems": [],
+    }
     planned = sum(not step.seating for step in part.steps)
     try:
         if len(campaign.hardness) < planned:

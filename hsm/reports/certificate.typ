@@ -1,5 +1,9 @@
 #let c = json(bytes(sys.inputs.content))
 #let lab = c.laboratory
+#let size = c.block.at("size_mm", default: none)
+#let face = if size == none [⌀ #c.block.diameter_mm] else [#size.at(0) mm × #size.at(1)]
+#let counted = c.indentations.filter(row => row.use == "counted").len()
+#let counted = if counted == 5 [five] else [#counted]
 #let ink = rgb("#17405e")
 #let faint = rgb("#5f6670")
 #let alarm = rgb("#b3261e")
@@ -48,7 +52,7 @@
 #v(7mm)
 
 #facts(
-  ([Object], [Hardness reference block, ⌀ #c.block.diameter_mm mm × #c.block.thickness_mm mm]),
+  ([Object], [Hardness reference block, #face mm × #c.block.thickness_mm mm]),
   ([Identification], strong(c.block.id)),
   ([Scale], c.scale),
   ([Customer], [#c.customer #if c.customer_address != "" [\ #c.customer_address]]),
@@ -66,7 +70,7 @@
   #if c.correction != none [
     The mean of #c.mean #c.unit is corrected to the reference cycle by #minus(c.correction) #c.unit. \
   ]
-  Non-uniformity, the largest less the smallest of five values: #c.non_uniformity #c.unit
+  Non-uniformity, the largest less the smallest of #counted values: #c.non_uniformity #c.unit
 ]
 #v(2mm)
 
@@ -104,9 +108,12 @@ between #c.temperatures_c.at(2) °C and #c.temperatures_c.at(3) °C.
 = Single values and sites
 #let site-map = {
   let radius = 27mm
-  let per-mm = 2 * radius / c.block.diameter_mm
+  let per-mm = 2 * radius / if size == none { c.block.diameter_mm } else { calc.max(..size) }
   box(width: 2 * radius, height: 2 * radius, {
-    place(circle(radius: radius, fill: luma(246), stroke: 0.7pt + ink))
+    let look = (fill: luma(246), stroke: 0.7pt + ink)
+    place(center + horizon, if size == none { circle(radius: radius, ..look) } else {
+      rect(width: size.at(0) * per-mm, height: size.at(1) * per-mm, ..look)
+    })
     place(dy: radius, line(length: 2 * radius, stroke: 0.3pt + luma(200)))
     place(dx: radius, line(length: 2 * radius, angle: 90deg, stroke: 0.3pt + luma(200)))
     place(dx: 2 * radius + 1mm, dy: radius - 1mm, text(8pt, faint, emph[x]))
@@ -139,7 +146,7 @@ between #c.temperatures_c.at(2) °C and #c.temperatures_c.at(3) °C.
   site-map,
 )
 
-= Test cycle, as measured on the five traces
+= Test cycle, as measured on the #counted traces
 #table(
   columns: (1fr, auto, auto, auto, auto, auto),
   align: (left, left, right, right, right, left),

@@ -43,6 +43,12 @@ def _non_si_unit(content: Content) -> str:
     return "|" + str(content["unit"]).replace(" ", "")
 
 
+def _face(block: Content) -> str:
+    if size_mm := block.get("size_mm"):
+        return "Face {:g} mm × {:g} mm".format(*size_mm)
+    return f"Diameter {block['diameter_mm']:g} mm"
+
+
 def _administrative_data(content: Content) -> Any:
     lab, block = content["laboratory"], content["block"]
     country = lab["country_code"] or _NO_COUNTRY
@@ -83,7 +89,7 @@ def _administrative_data(content: Content) -> Any:
                 ),
                 _text(
                     "description",
-                    f"Diameter {block['diameter_mm']:g} mm, thickness {block['thickness_mm']:g} mm",
+                    f"{_face(block)}, thickness {block['thickness_mm']:g} mm",
                 ),
                 _identified("manufacturer", block["id"]),
             )

@@ -26,14 +26,15 @@ def plot_run(folder: RunFolder, entries: Sequence[Entry], summary: Document) -> 
             f"{recording.header.block.id}, {entries[-1].file}",
         )
         plot_indentation(made[-1], trace, result, method, name, simulated=summary["simulated"])
-    if budget := summary.get("uncertainty", {}).get("budget"):
-        made.append(folder.path / "budget.png")
-        title = f"Budget of {summary['block']['id']}" + (
-            ", incomplete" if summary["uncertainty"]["missing"] else ""
-        )
-        plot_budget(made[-1], budget, title, simulated=summary["simulated"])
-    for index, block in enumerate(summary.get("blocks", ())):
-        if block["coefficients"]:
+    for index, block in enumerate(summary.get("blocks", [summary])):
+        if budget := (block.get("uncertainty") or {}).get("budget"):
+            made.append(
+                folder.path / ("budget.png" if block is summary else f"budget-{index + 1}.png")
+            )
+            incomplete = ", incomplete" * bool(block["uncertainty"]["missing"])
+            title = f"Budget of {block['block']['id']}{incomplete}"
+            plot_budget(made[-1], budget, title, simulated=summary["simulated"])
+        if block.get("coefficients"):
             made.append(folder.path / f"sweep-{index + 1}.png")
             fit = fit_sensitivity(campaign_of(folder.run.parts[index], index, entries))
             plot_part(made[-1], folder, index, entries, fit)

@@ -27,6 +27,7 @@ class Pause(Model):
 class Answer(Model):
     id: int
     readings_mm: tuple[float, float] | None = None
+    step_mm: tuple[float, float] | None = None  # for the stage, while a block is being found
     confirmed: bool = False  # keep readings that look like a slip
 
 

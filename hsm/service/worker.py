@@ -70,6 +70,10 @@ class RemoteDesk(Desk):
     def position(self, site: Site) -> None:
         self._ask("position", site=site.model_dump())
 
+    def jog(self, instruction: str, stage_mm: tuple[float, float]) -> tuple[float, float] | None:
+        step_mm = self._ask("jog", instruction=instruction, stage_mm=stage_mm).get("step_mm")
+        return (step_mm[0], step_mm[1]) if step_mm else None
+
     def read_imprint(
         self, entry: Entry, suggested_mm: tuple[float, float] | None
     ) -> tuple[float, float]:
@@ -189,6 +193,8 @@ class Worker:
         instruments, config = self._session.machine.instruments, self._config
         if role == "loader":
             return {"support_um": instruments.loader.state().position_um}
+        if role in ("stage", "microscope"):
+            return {}
         if role == "thermometer":
             return {"temperature_c": instruments.thermometer.read_celsius()}
         raw = sample(getattr(instruments, role), instruments.clock, 0.02)

@@ -1,4 +1,4 @@
-"""Where on a round block the indentations go. Positions are in mm from its centre."""
+"""Where on a block the indentations go. Positions are in mm from its centre."""
 
 import math
 from collections.abc import Sequence
@@ -10,8 +10,11 @@ from hsm.model import Model
 from hsm.standards.data import table
 
 RULES = table("limits")["block"]
+_MOST_ON_A_RING = 5
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _CANDIDATES = 20_000
+
+Size = tuple[float, float] | None  # of a rectangular block, along x and y
 
 
 class Site(Model):
@@ -27,7 +30,17 @@ def usable_radius_mm(diameter_mm: float, imprint_mm: float) -> float:
     return diameter_mm / 2 - float(RULES["edge"]) * imprint_mm
 
 
-def free_site(wanted: Site, diameter_mm: float, taken: Sequence[Site]) -> Site:
+def on_face(point: complex, diameter_mm: float, imprint_mm: float, size_mm: Size = None) -> Site:
+    """Return the site for a point of the unit disc, whose rim is as near the edge as is allowed."""
+    radii_mm = [usable_radius_mm(mm, imprint_mm) for mm in size_mm or (diameter_mm, diameter_mm)]
+    if size_mm and point:  # circles become rectangles, and keep their share of the area
+        point *= abs(point) / max(abs(point.real), abs(point.imag))
+    return Site(x_mm=radii_mm[0] * point.real, y_mm=radii_mm[1] * point.imag, imprint_mm=imprint_mm)
+
+
+def free_site(
+    wanted: Site, diameter_mm: float, taken: Sequence[Site], size_mm: Size = None
+) -> Site:
     """Return the site nearest to the wanted one that keeps its distance from edge and others."""
     others = np.array([(s.x_mm, s.y_mm, s.imprint_mm) for s in taken]).reshape(-1, 3)
     spacing_mm = RULES["spacing"] * np.maximum(others[:, 2], wanted.imprint_mm)
@@ -39,18 +52,24 @@ def free_site(wanted: Site, diameter_mm: float, taken: Sequence[Site]) -> Site:
         distances = np.abs(points[:, None] - (others[:, 0] + 1j * others[:, 1]))
         free = (distances >= spacing_mm).all(axis=1)
         free &= np.abs(points) <= usable_radius_mm(diameter_mm, wanted.imprint_mm)
+        if size_mm:
+            for along, mm in zip((points.real, points.imag), size_mm, strict=True):
+                free &= np.abs(along) <= usable_radius_mm(mm, wanted.imprint_mm)
         if free.any():
             point = complex(points[free.argmax()])
             return Site(x_mm=point.real + 0.0, y_mm=point.imag + 0.0, imprint_mm=wanted.imprint_mm)
     raise InputError(
         f"no room for another imprint of {wanted.imprint_mm:.2f} mm on a block of "
-        f"{diameter_mm:g} mm that has {len(taken)}"
+        f"{' × '.join(f'{mm:g}' for mm in size_mm or [diameter_mm])} mm that has {len(taken)}"
     )
 
 
-def calibration_pattern() -> tuple[list[complex], list[complex]]:
+def calibration_pattern(counted: int = RULES["counted"]) -> tuple[list[complex], list[complex]]:
     """Return seating and counted sites on the unit disc, the latter standing for equal areas."""
-    around = RULES["counted"] - 1
+    around = counted - 1
     ring = [0.77 * np.exp(2j * math.pi * (i + 0.5) / around) for i in range(around)]
     seating = [0.5 * np.exp(2j * math.pi * i / RULES["seating"]) for i in range(RULES["seating"])]
-    return seating, [0j, *ring]
+    if counted <= _MOST_ON_A_RING + 1:
+        return seating, [0j, *ring]
+    turns = np.arange(counted)
+    return seating, list(np.sqrt((turns + 0.5) / counted) * np.exp(1j * _GOLDEN_ANGLE * turns))

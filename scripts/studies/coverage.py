@@ -8,10 +8,11 @@ from hsm.uncertainty.sensitivity.campaign import Campaign
 from hsm.uncertainty.sensitivity.design import design
 from hsm.uncertainty.sensitivity.methods import fit_sensitivity
 from scripts.harness import in_parallel, markdown
+from simulators.block import Block, Setup
 
 PLANTED = {"v_fa": -0.01, "t_aa": 0.02}
 REPEATABILITY, NON_UNIFORMITY, DRIFT = 0.02, 0.06, 0.02  # standard deviations, in HR
-PATTERNS = ("tilted", "radial", "smooth", "none", "step", "rough")
+PATTERNS = ("tilted", "radial", "smooth", "none", "step", "rough", "simulator")
 _DESIGNS = 100
 
 
@@ -23,6 +24,11 @@ def _design(seed: int) -> list:
 def _pattern(kind: str, sites: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Return a non-uniformity whose standard deviation over the face is about 1."""
     along = (sites * np.exp(2j * np.pi * rng.random())).real
+    if kind == "simulator":  # its own block of 64 HR30N, at the size that it has there
+        setup = Setup("b", "HR30N", "rockwell", 64, "diamond", 294.2, 29.42, s_um=1)
+        block = Block(setup, int(rng.integers(2**31)))
+        found = [block.site_hardness(30 * site.real, 30 * site.imag) for site in sites]
+        return (np.array(found) - 64) / NON_UNIFORMITY
     if kind in ("smooth", "rough"):
         # Waves, not the fit's own kernel. A rough block changes faster than 27 sites can follow.
         numbers = rng.normal(0, 1.8 if kind == "smooth" else 8, (2, 12))

@@ -1,10 +1,12 @@
 """Calibrations on random machines that nobody has commissioned, across the Rockwell scales."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from hsm.config.files import simulated_config
+from hsm.config.files import simulated_tables
+from hsm.config.machine import MachineConfig
 from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from hsm.standards.scales import ROCKWELL
 from scripts.harness import in_parallel, markdown, witnessed
@@ -22,11 +24,12 @@ class Calibration:
     measured: np.ndarray
 
 
-def calibrate(seed: int) -> Calibration:
+def calibrate(seed: int, force_driver: str = "keysight_34465a") -> Calibration:
     rng, scale = np.random.default_rng(seed), list(ROCKWELL)[seed % len(ROCKWELL)]
     hardness = round(rng.uniform(*ROCKWELL[scale].range), 1)
     nominal_error = round(rng.uniform(-2, 2), 1)
-    config = simulated_config(machine=str(seed), hardness_error=-nominal_error)
+    simulation = {"machine": seed, "hardness_error": -nominal_error}
+    config = MachineConfig(**simulated_tables(None, force_driver) | {"simulation": simulation})
     request = CalibrationRequest(scale=scale, nominal=hardness + nominal_error, seed=seed)
     outcome, witness = witnessed(plan_calibration(config, request))
     rows = outcome.summary["indentations"]
@@ -44,8 +47,8 @@ def calibrate(seed: int) -> Calibration:
     )
 
 
-def main(seeds: range = range(100)) -> None:
-    runs = in_parallel(calibrate, seeds)
+def main(seeds: range = range(100), force_driver: str = "keysight_34465a") -> None:
+    runs = in_parallel(partial(calibrate, force_driver=force_driver), seeds)
     true, measured = (
         np.vstack([getattr(run, kind) for run in runs]) for kind in ("true", "measured")
     )

@@ -1,9 +1,11 @@
-"""Faults, signals and kills at random instants: is the load ever left on in silence?
+"""Faults, signals and kills at random instants: is the load ever left on in silence,
+or the stage moved under the indenter?
 
 Each run has a process of its own. A kill closes every file of that process with no clean-up, and
 the next start is then made on the same simulated machine, with new drivers.
 """
 
+import math
 import os
 import pickle
 import random
@@ -24,6 +26,7 @@ from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from hsm.procedures.runs import carry_out, start
 from hsm.procedures.session import open_session
 from hsm.records.folder import RunFolder, sha256
+from hsm.records.journal import read_journal
 from hsm.standards.cycle import Cycle
 from scripts.harness import as_if_real, in_parallel, markdown
 from simulators.device import LINK_FAULTS
@@ -32,7 +35,7 @@ from simulators.memory import VirtualClock
 
 CYCLE = Cycle(t_p_s=1.5, t_aa_s=1.5, t_td_s=1, t_rd_s=0.5)
 BLOCKS = [("HR15N", 85), ("HR30N", 64), ("HRA", 75), ("HRC", 62)]
-_INDENTATIONS, _SPAN_S = 3, 38.0
+_INDENTATIONS, _SPAN_S = 3, 44.0
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP")
 
 
@@ -111,6 +114,16 @@ class Trial(Desk):
         LoadRecord(self.machine.config).clear()
         os._exit(0)
 
+    def astray(self, sites_mm: list[tuple[float, float]]) -> bool:
+        """Whether a descent was at no site that the run's files name."""
+        if not sites_mm:
+            return False
+        folder = RunFolder(self.out)
+        made = [folder.recording(path) for path in folder.files()]
+        made += filter(None, map(read_journal, folder.journals()))
+        recorded = [(each.header.step.site.x_mm, each.header.step.site.y_mm) for each in made]
+        return any(min(math.dist(site, at) for at in recorded) > 0.02 for site in sites_mm)
+
     def judge(self) -> str:
         self.due.clear()
         self.bench.rig.advance(self.bench.rig.time_s + 30)  # where the machine comes to rest
@@ -122,6 +135,10 @@ class Trial(Desk):
             return "FAILED: a finished indentation changed"
         for path in self.finished:
             RunFolder(self.out).entry(path)
+        if truth["stage_moved_under_indenter"]:
+            return "FAILED: the stage moved under the indenter"
+        if self.astray(truth["sites_mm"]):
+            return "FAILED: an indentation is away from its recorded site"
         when = "Killed, and at the next start" if self.killed else "Not killed, and"
         if unloaded:
             return f"{when} unloaded"

@@ -75,3 +75,29 @@ def test_qcodes_takes_a_buffered_trace(tmp_path):
             assert meter.error() == (0, "No error")
         finally:
             meter.close()
+
+
+def test_zaber_motion_homes_and_moves_the_stage(tmp_path):
+    client("zaber_motion")
+    from zaber_motion import BadDataException, DeviceDbSourceType, Library
+    from zaber_motion.ascii import Connection
+
+    Library.set_device_db_source(DeviceDbSourceType.FILE, str(tmp_path / "none.sqlite"))
+    with (
+        served_simulator(tmp_path) as simulator,
+        Connection.open_tcp("127.0.0.1", int(simulator.addresses["stage"])) as connection,
+    ):
+        devices = connection.detect_devices(identify_devices=False)
+        assert [device.device_address for device in devices] == [1, 2]
+        axis = devices[1].get_axis(1)
+        assert axis.warnings.get_flags() == {"WR"}
+        axis.home()
+        axis.settings.set("maxspeed", 500_000)
+        axis.move_absolute(21_000)
+        assert (axis.get_position(), axis.is_busy()) == (21_000, False)
+        axis.move_absolute(4_000_000, wait_until_idle=False)
+        assert axis.is_busy()
+        axis.stop()
+        assert 21_000 < axis.get_position() < 4_000_000 and not axis.warnings.get_flags()
+        with pytest.raises(BadDataException):
+            axis.move_absolute(-5)

@@ -6,9 +6,11 @@ import pytest
 
 from drivers.base import InstrumentError
 from drivers.fluke_1502a import Fluke1502A
+from drivers.hbm_dmp41 import HbmDmp41
 from drivers.ids3010_stream import PositionStream
 from drivers.keysight_34465a import Keysight34465A
 from drivers.pi_c863 import PiC863
+from drivers.zaber import Axis, ZaberStage
 from simulators.memory import VirtualClock
 
 PI = b"(c)2013 Physik Instrumente(PI) Karlsruhe, C-863.11,0,1.3.0.7\n"
@@ -152,3 +154,45 @@ def test_stream_decodes_split_packets_of_negative_positions(script, chunked):
     stream.open()
     values = [value for _ in range(12) for value in stream.read().values]
     assert values == pytest.approx([-2 - 0.01 * i for i in range(80)], abs=1e-12)
+
+
+def test_stage_sends_ids_and_checksums_and_passes_over_other_lines(script):
+    def asked(body, reply):
+        return f"/{body}:{-sum(body.encode()) % 256:02X}\n".encode(), reply
+
+    assert asked("1 1 02 home", b"")[0] == b"/1 1 02 home:33\n"  # as the vendor's client sends it
+    late = b"!01 1 IDLE --\r\n#01 0 information\r\n@01 1 98 OK IDLE -- 7\r\n"
+    transcript = script(
+        [
+            (b"/1 0 99\n", b"@01 0 99 OK IDLE -- 0\r\n"),
+            asked("1 1 01 get pos", late + b"@01 1 01 OK BUSY -- 21000\r\n"),
+            asked("1 2 02 get pos", b"@01 2 02 OK IDLE NI -400\r\n"),
+            asked("1 1 03 get pos", b"@01 1 03 OK IDLE -- 21000\r\n"),
+            asked("1 2 04 get pos", b"@01 2 04 OK IDLE FS 5\r\n"),
+        ]
+    )
+    stage = ZaberStage(transcript, transcript.clock, x=Axis(1, 1, 0.5), y=Axis(1, 2, 0.25))
+    stage._link.open()
+    assert vars(stage.state()) == {"x_mm": 10.5, "y_mm": -0.1, "moving": True}
+    with pytest.raises(InstrumentError, match=r"stage: y stalled \(FS\)"):
+        stage.state()
+
+
+def test_amplifier_reads_split_samples_that_hold_line_ends(script):
+    stop = (b"\nSTP\n", b"")
+    samples = b"#0" + b"\x75\x30\x00\x00" + b"\x0d\x0a\x0d\x03" + b"\xff\xff\xff\x00"
+    transcript = script(
+        [(b"\nSTP\n", b"\x01\n\x02left over\r\n"), (b"SRB1\n", b"0\r\n")]
+        + [(b"*IDN?\n", b"HBM,DMP41,00:09:E5:00:00:01,1.0.3.2\r\n")]
+        + [(command, b"0\r\n") for command in (b"CHS2\n", b"COF2\n", b"ISR1,3\n")]
+        + [stop, (b"MSV?13,0\n", samples + b"\x00\x00")]
+    )
+    amplifier = HbmDmp41(transcript, transcript.clock, channel=2, divider=3)
+    amplifier.connect()
+    amplifier.start()
+    counts = amplifier.read().values / 2.5 * 7_680_000
+    assert counts.tolist() == pytest.approx([7_680_000, 0x0D0A0D, -1])
+    assert amplifier.interval_s == 1 / 150
+    transcript.waiting = b"\x00\x20"
+    with pytest.raises(InstrumentError, match="overload"):
+        amplifier.read()

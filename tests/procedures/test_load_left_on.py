@@ -8,11 +8,13 @@ import signal
 import subprocess
 import sys
 import threading
+import tomllib
 from datetime import date
 from pathlib import Path
 
 import httpx
 import pytest
+import tomli_w
 
 from hsm.assembly import build_machine
 from hsm.config.files import simulated_config
@@ -232,8 +234,9 @@ def test_only_a_key_pressed_after_a_prompt_answers_it(tmp_path):
 
     keyboard, terminal = os.openpty()
     with served_simulator(tmp_path) as simulator:
-        text = simulator.file.read_text(encoding="utf-8").partition("[simulation]")[0]
-        simulator.file.write_text(text, encoding="utf-8")
+        tables = tomllib.loads(simulator.file.read_text(encoding="utf-8"))
+        del tables["simulation"], tables["stage"]
+        simulator.file.write_text(tomli_w.dumps(tables), encoding="utf-8")
         names = ["--block", "B", "--indenter", "D", "--operator", "O"]
         with running(*MEASURE, *names, cwd=tmp_path, stdin=terminal, stderr=terminal):
             os.write(keyboard, b"\n")  # early

@@ -1,8 +1,7 @@
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from hsm.errors import InputError
 from hsm.records.tables.traces import read_traces

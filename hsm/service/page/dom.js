@@ -2,7 +2,7 @@
 
 export const byId = (id) => document.getElementById(id);
 
-const SVG_TAGS = new Set(["svg", "circle", "line", "text"]);
+const SVG_TAGS = new Set(["svg", "circle", "rect", "line", "text"]);
 const shown = (children) => children.flat(3).filter((child) => child || child === 0);
 
 export function el(tag, attributes = {}, ...children) {

@@ -13,12 +13,15 @@ export const attended = () => `attended=${form.elements.attended.checked}`;
 
 function specimen() {
   const names = filled(["block", "indenter", "scale"], (name) => [name, text(name)]);
-  return { ...names, ...numbers("nominal", "diameter_mm", "thickness_mm") };
+  const sides = text("diameter_mm").split(/[x×]/i);
+  const face = sides.length > 1 ? { size_mm: sides.map((side) => number(side, "diameter_mm")) } : numbers("diameter_mm");
+  return { ...names, ...face, ...numbers("nominal", "thickness_mm") };
 }
 
 function calibration() {
   const cycle = filled(Object.keys(TIMINGS), (name) => [TIMINGS[name], number(text(name), name)]);
-  return { ...specimen(), cycle, operator: text("operator") };
+  const counting = /^\d*$/.test(text("counted")) ? numbers("counted") : { pattern: text("counted") };
+  return { ...specimen(), ...counting, cycle, operator: text("operator") };
 }
 
 function levels(name) {

@@ -6,7 +6,7 @@ import { indentationTable, symbol, unitOf, use } from "./results.js";
 
 const ROCKWELL_ONLY = ["preload", "preliminary dwell", "final dwell"];
 const PHASES = ["approach", "search", "preload", "preliminary dwell", "loading", "final loading", "total dwell", "unloading", "final dwell", "retract"];
-const NAMES = { loader: "Loader", force: "Load cell", depth: "Interferometer", thermometer: "Thermometer" };
+const NAMES = { loader: "Loader", force: "Load cell", depth: "Interferometer", thermometer: "Thermometer", stage: "Stage", microscope: "Microscope" };
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const place = (site) => `x = ${fixed(site.x_mm, 1)} mm, y = ${fixed(site.y_mm, 1)} mm`;
 const STILL_MS = 750;
@@ -53,7 +53,7 @@ export function showState(state) {
   whenChanged("map", [part, state.marks, next], () => {
     const made = (kind) => state.marks.filter((mark) => mark.use === kind);
     const sites = { planned: part?.planned_sites ?? [], earlier: part?.earlier_sites ?? [], seating: made("seating"), valid: made("valid"), invalid: made("invalid"), next: next ? [next] : [] };
-    fill(byId("map"), blockMap(part?.block.diameter_mm ?? 64, sites), mapKey());
+    fill(byId("map"), blockMap(part?.block, sites), mapKey());
   });
   showResult(state);
   if (state.busy) showProgress(state);
@@ -79,7 +79,8 @@ function showProgress({ run, part, step, phase, pausing }) {
   byId("run-detail").textContent = part ? `${part.scale}, nominal ${part.block.nominal}, indenter ${part.indenter}` : "";
   Object.assign(byId("progress"), { max: step?.total ?? 1, value: step?.done ?? 0 });
   byId("progress-text").textContent = step
-    ? `Indentation ${step.done + 1} of ${step.total}${step.step.seating ? " (seating)" : ""}, about ${duration(step.remaining_s)} of machine time left`
+    ? `Indentation ${step.done + 1} of ${step.total}${step.step.seating ? " (seating)" : ""}, about ${duration(step.remaining_s)} of machine time left` +
+      (step.operator_in_s ? `. You are next needed in about ${duration(step.operator_in_s)}` : "")
     : "";
   const phases = PHASES.filter((name) => !ROCKWELL_ONLY.includes(name) || part?.scale.startsWith("HR"));
   fill(byId("phases"), phases.map((name) => el("li", { "aria-current": name === phase && "step" }, capital(name))));
@@ -113,17 +114,22 @@ function showPrompt(prompt) {
   const [title, text, button] = {
     mount: () => ["Mount the block", prompt.instruction, "The block is mounted"],
     position: () => ["Move the block", `Bring ${place(prompt.site)} under the indenter.`, "It is in place: indent"],
+    jog: () => ["Find the block", `${prompt.instruction} The stage is at (${prompt.stage_mm.map((mm) => fixed(mm)).join(", ")}) mm. Enter a step, or leave both empty once it is there.`, "Step, or confirm"],
     readings: () => ["Read the imprint", `It is at ${place(prompt.site)}.`, "Save the readings"],
   }[prompt.question]();
   const asksReadings = prompt.question === "readings";
-  fill(form, el("h2", {}, title), el("p", {}, text), asksReadings && el("div", { class: "fields" }, [0, 1].map(reading)), el("p", { class: "error", "data-general": "" }), el("button", { class: "primary" }, button));
+  const step = (axis) => el("label", {}, `Step in ${axis} / mm`, el("input", { name: axis, inputmode: "decimal" }));
+  const fields = { readings: [0, 1].map(reading), jog: ["x", "y"].map(step) }[prompt.question];
+  fill(form, el("h2", {}, title), el("p", {}, text), fields && el("div", { class: "fields" }, fields), el("p", { class: "error", "data-general": "" }), el("button", { class: "primary" }, button));
   armWhenStill(form.querySelector("button"));
   let sent;
   onSubmit(form, () => {
     const readings_mm = asksReadings ? ["d0", "d1"].map((name) => number(form.elements[name].value, name)) : null;
     const confirmed = sent === String(readings_mm);
     sent = String(readings_mm);
-    return post("answer", { id: prompt.id, readings_mm, confirmed });
+    const typed = prompt.question === "jog" ? ["x", "y"].map((axis) => [form.elements[axis].value.trim(), axis]) : [];
+    const step_mm = typed.some(([text]) => text) ? typed.map(([text, axis]) => number(text || "0", axis)) : null;
+    return post("answer", { id: prompt.id, readings_mm, step_mm, confirmed });
   });
 }
 

@@ -36,8 +36,8 @@ export async function showRuns(kind, name) {
 
 async function history(id) {
   const { runs, sites } = await get(`blocks?id=${encodeURIComponent(id)}`);
-  const diameter = runs[0]?.blocks.find((block) => block.id === id)?.diameter_mm ?? 64;
-  return [el("h2", {}, `History of block ${id}`), runTable(runs), el("h3", {}, `${sites.length} sites used`), blockMap(diameter, { valid: sites })];
+  const block = runs[0]?.blocks.find((each) => each.id === id);
+  return [el("h2", {}, `History of block ${id}`), runTable(runs), el("h3", {}, `${sites.length} sites used`), blockMap(block, { valid: sites })];
 }
 
 async function details(name) {
@@ -60,9 +60,10 @@ async function details(name) {
     run.warnings.map((text) => hint(text)),
     actions(path, run, shown),
     run.kind === "calibration" && run.valid && certificate(path, run),
-    (run.blocks ?? [run]).map((block) => [
+    (run.blocks ?? [run]).map((block, place) => [
       el("h3", {}, block.block ? [`${block.scale} on `, blockLink(block.block)] : "Indentations"),
       block.coefficients && coefficients(block.coefficients),
+      run.blocks && block.mean != null && [calibration(block), run.finished && !block.problems.length && certificate(path, run, place + 1)],
       indentationTable(block.indentations, replay),
     ]),
     shown,
@@ -115,9 +116,10 @@ function actions(path, run, shown) {
 
 const download = (path, text, kind = "") => el("a", { class: `button ${kind}`, href: `api/${path}`, download: "" }, text);
 
-function certificate(path, run) {
-  const links = el("div", { class: "actions" }, download(`${path}/files/certificate.pdf`, "Certificate (PDF)", "primary"), download(`${path}/files/certificate.xml`, "Digital certificate (XML)"));
-  if (run.files.includes("certificate.json")) return links;
+function certificate(path, run, block = null) {
+  const stem = block ? `certificate-${block}` : "certificate";
+  const links = el("div", { class: "actions" }, download(`${path}/files/${stem}.pdf`, "Certificate (PDF)", "primary"), download(`${path}/files/${stem}.xml`, "Digital certificate (XML)"));
+  if (run.files.includes(`${stem}.json`)) return links;
   const field = (name, text) => el("label", {}, text, el("input", { name, required: !run.simulated && name !== "customer_address" }));
   const form = el("form", { novalidate: true },
     el("div", { class: "fields" }, field("number", "Certificate number"), field("customer", "Customer"), field("customer_address", "Customer's address")),
@@ -125,7 +127,7 @@ function certificate(path, run) {
     el("button", { class: "primary" }, "Make the certificate"),
   );
   return onSubmit(form, async () => {
-    await post(`${path}/certificate`, Object.fromEntries(new FormData(form)));
+    await post(`${path}/certificate`, { ...Object.fromEntries(new FormData(form)), block });
     form.replaceWith(links);
   });
 }

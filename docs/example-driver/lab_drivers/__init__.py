@@ -1,0 +1,1 @@
+"""Drivers for instruments whose own programs write to a file."""

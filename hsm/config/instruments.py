@@ -1,0 +1,219 @@
+"""The table of each instrument in the machine file. The key `driver` picks which."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
+
+from hsm.model import Array, Model, Text
+
+PLACEHOLDER = "FILL-IN"
+
+
+def _filled_in(address: str) -> str:
+    if not address or PLACEHOLDER in address:
+        raise ValueError("fill in where this instrument is connected")
+    return address
+
+
+Address = Annotated[Text, AfterValidator(_filled_in)]
+Port = Annotated[int, Field(gt=0, lt=65536)]
+
+
+class Calibrated(Model):
+    certificate: Text = ""
+    due: date | None = None
+
+
+class Device(Model):
+    # The name of a driver, and what only that driver understands.
+    driver: str = Field(pattern=r"^[a-z][a-z0-9_]*$")
+    options: dict[str, str | int | float | bool] = Field(default_factory=dict)
+
+
+class Loader(Device):
+    port: Address
+    baud_rate: int = Field(115200, gt=0)
+    travel_um: float = Field(1800.0, gt=0)
+    min_speed_um_s: float = Field(1.0, gt=0, le=10)
+    max_speed_um_s: float = Field(500.0, ge=50)
+    acceleration_um_s2: float = Field(5000.0, gt=0)
+
+
+class Sampled(Device, Calibrated):
+    sample_rate_hz: Literal[100, 200, 500, 1000, 2000, 5000, 10000] = 1000
+    latency_s: float = Field(0.0, ge=0, le=0.1)
+
+
+class Voltmeter(Sampled):
+    resource: Address
+    visa_library: str = "@py"
+    range_v: float = Field(10.0, ge=0.1, le=1000)
+
+
+class BridgeAmplifier(Device, Calibrated):
+    host: Address
+    port: Port = 1234
+    channel: int = Field(1, ge=1, le=6)
+    range_mv_v: float = 2.5
+    sample_rate_hz: float = Field(450.0, ge=50, le=450)
+    latency_s: float = Field(0.0, ge=0, le=0.1)
+
+    @property
+    def divider(self) -> int:
+        return round(450 / self.sample_rate_hz)
+
+    @property
+    def resource(self) -> str:
+        return f"{self.host}:{self.port}"
+
+    @model_validator(mode="after")
+    def _has_these_settings(self) -> Self:
+        if abs(450 / self.divider - self.sample_rate_hz) > 0.05:
+            raise ValueError("sample_rate_hz must be 450 over a whole number: 450, 225, 150, ...")
+        if self.range_mv_v not in (2.5, 5, 10):
+            raise ValueError("range_mv_v must be 2.5, 5 or 10")
+        return self
+
+
+class Interferometer(Sampled):
+    host: Address
+    port: Port = 9090
+    stream_port: Port = 8888
+    axis: Literal[0, 1, 2] = 0
+    mode: Literal["stream", "polled"] = "stream"
+    check_time_field: bool = True
+    sign: Literal[1, -1] = 1
+    air_index: float = Field(ge=1, le=1.001)
+
+    def depth_um(self, raw_um: Array) -> Array:
+        return raw_um * (self.sign / self.air_index)
+
+
+class Thermometer(Device, Calibrated):
+    port: Address
+    baud_rate: int = Field(2400, gt=0)
+
+
+class LoadCell(Calibrated):
+    """Its calibration is in V behind a voltmeter, and in mV/V on a bridge amplifier."""
+
+    zero_v: float = 0.0
+    newtons_per_volt: tuple[float, ...] = Field((), max_length=5)
+    zero_mv_v: float = 0.0
+    newtons_per_mv_v: tuple[float, ...] = Field((), max_length=5)
+
+    @model_validator(mode="after")
+    def _is_in_one_unit(self) -> Self:
+        in_volts = bool(self.newtons_per_volt)
+        if in_volts == bool(self.newtons_per_mv_v) or (self.zero_mv_v if in_volts else self.zero_v):
+            raise ValueError(
+                "give newtons_per_volt with zero_v, or newtons_per_mv_v with zero_mv_v"
+            )
+        return self
+
+    @property
+    def unit(self) -> str:
+        return "V" if self.newtons_per_volt else "mV/V"
+
+    def force_n(self, volts: Array) -> Array:
+        signal = volts - (self.zero_v or self.zero_mv_v)
+        force = np.zeros_like(signal)
+        for coefficient in reversed(self.newtons_per_volt or self.newtons_per_mv_v):
+            force = (force + coefficient) * signal
+        return force
+
+
+class Placement(Model):
+    """Where a block lies, in the stage's own coordinates."""
+
+    centre_mm: tuple[float, float]  # the stage's position with that centre under the indenter
+    x_direction_deg: float = 180.0  # in which the stage goes to bring the +x mark there
+    left_handed: bool = False  # the stage's axes, seen from above
+
+    def stage_mm(self, x_mm: float, y_mm: float) -> tuple[float, float]:
+        turn = np.exp(1j * np.radians(self.x_direction_deg))
+        point = complex(*self.centre_mm) + turn * complex(x_mm, -y_mm if self.left_handed else y_mm)
+        return float(point.real), float(point.imag)
+
+
+class Nest(Placement):
+    name: Text = ""
+    across_mm: float | None = Field(None, gt=0)  # of the largest block that it takes
+    height_mm: float = 0.0  # of its floor, above that of the others
+
+
+class Stage(Device):
+    tolerance_mm: float = Field(0.02, gt=0, le=0.5)
+    nests: tuple[Nest, ...] = ()
+
+
+class ZaberAxis(Model):
+    device: int = Field(ge=1, le=99)
+    axis: int = Field(1, ge=1, le=9)
+    microstep_um: float = Field(gt=0, le=100)
+
+
+class Zaber(Stage):
+    port: Address | None = None
+    baud_rate: int = Field(115200, gt=0)
+    host: Address | None = None
+    tcp_port: Port = 55550
+    x: ZaberAxis
+    y: ZaberAxis
+    speed_mm_s: float = Field(10.0, gt=0, le=200)
+
+    @model_validator(mode="after")
+    def _is_one_stage(self) -> Self:
+        if bool(self.port) == bool(self.host):
+            raise ValueError("give either port, for a serial link, or host")
+        if (self.x.device, self.x.axis) == (self.y.device, self.y.axis):
+            raise ValueError("x and y are the same axis")
+        return self
+
+
+class _Own(Model):
+    """The table of a laboratory's driver, which judges the further keys when it is built.
+
+    A stored run therefore opens also where that driver is not installed.
+    """
+
+    model_config = ConfigDict(extra="allow")
+
+
+class OwnLoader(Loader, _Own):
+    port: Text = ""
+
+
+class OwnForce(Voltmeter, _Own):
+    resource: Text = ""
+    sample_rate_hz: int | float = Field(1000, ge=50)  # type: ignore[assignment]
+
+
+class OwnDepth(Interferometer, _Own):
+    host: Text = ""
+    sample_rate_hz: int | float = Field(1000, ge=50)  # type: ignore[assignment]
+
+
+class OwnThermometer(Thermometer, _Own):
+    port: Text = ""
+
+
+class OwnStage(Stage, _Own):
+    pass
+
+
+class Microscope(Device, Calibrated, _Own):
+    pass
+
+
+# For each role, the tables of our drivers, and that of any other.
+TABLES: dict[str, tuple[dict[str, type[Device]], type[Device]]] = {
+    "loader": ({"pi_c863": Loader}, OwnLoader),
+    "force": ({"keysight_34465a": Voltmeter, "hbm_dmp41": BridgeAmplifier}, OwnForce),
+    "depth": ({"ids3010": Interferometer}, OwnDepth),
+    "thermometer": ({"fluke_1502a": Thermometer}, OwnThermometer),
+    "stage": ({"zaber": Zaber}, OwnStage),
+    "microscope": ({}, Microscope),
+}

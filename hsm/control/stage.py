@@ -1,0 +1,97 @@
+"""Move the block only under a raised indenter, and know that it has arrived."""
+
+import logging
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+from hsm.config.machine import MachineConfig
+from hsm.control.cycle import RETRACTED_UM
+from hsm.control.phases import Interlock
+from hsm.control.roles import Instruments, Stage
+from hsm.control.safety import UNLOADED_N, sample
+
+Point = tuple[float, float]
+
+_LONGEST_MOVE_S = 180.0
+
+_log = logging.getLogger(__name__)
+
+
+class GuardedStage:
+    """`watch` is called while the stage moves, and may raise to stop it."""
+
+    def __init__(
+        self,
+        stage: Stage,
+        instruments: Instruments,
+        config: MachineConfig,
+        watch: Callable[[], None],
+    ) -> None:
+        self._stage, self._instruments, self._config, self._watch = (
+            stage,
+            instruments,
+            config,
+            watch,
+        )
+        self._tolerance_mm = config.stage.tolerance_mm if config.stage else 0.02
+
+    def reference(self) -> None:
+        self._guarded(self._stage.enable)
+
+    def require_reach(self, targets: dict[str, Point]) -> None:
+        travel = self._stage.travel_mm()
+        for name, target in targets.items():
+            for axis, mm, (low, high) in zip("xy", target, travel, strict=True):
+                if not low <= mm <= high:
+                    raise Interlock(
+                        f"stage: {name} needs {axis} = {mm:.1f} mm, beyond the limit of its "
+                        f"travel, {low:.1f} to {high:.1f} mm"
+                    )
+
+    def go(self, target: Point) -> None:
+        _log.info("stage to (%.3f, %.3f) mm", *target)
+        self._guarded(lambda: self._stage.move(*target))
+        self.require_at(target)
+
+    def position(self) -> Point:
+        """Wait until it is at rest, and return where."""
+        clock = self._instruments.clock
+        deadline_s = clock.now() + _LONGEST_MOVE_S
+        while (state := self._stage.state()).moving:
+            if clock.now() > deadline_s:
+                raise Interlock(f"stage: still moving after {_LONGEST_MOVE_S:g} s")
+            self._watch()
+            clock.sleep(0.05)
+        return state.x_mm, state.y_mm
+
+    def require_at(self, target: Point) -> Point:
+        state = self._stage.state()
+        found = state.x_mm, state.y_mm
+        _log.info("stage read back: (%.3f, %.3f) mm%s", *found, ", moving" * state.moving)
+        if state.moving or not math.dist(found, target) <= self._tolerance_mm:
+            raise Interlock(
+                "stage: {} ({:.2f}, {:.2f}) mm, not at rest at ({:.2f}, {:.2f}) mm".format(
+                    "moving through" if state.moving else "at", *found, *target
+                )
+            )
+        return found
+
+    def _guarded(self, start: Callable[[], None]) -> None:
+        instruments = self._instruments
+        self._watch()
+        signal = sample(instruments.force, instruments.clock, 0.02)
+        force_n = float(self._config.load_cell.force_n(signal).mean())
+        loader = instruments.loader.state()
+        if loader.moving or abs(loader.position_um) > RETRACTED_UM or abs(force_n) > UNLOADED_N:
+            raise Interlock(
+                "the stage is not moved, since the indenter is not read back as retracted and "
+                f"unloaded: {loader.position_um:.0f} µm, {force_n:.3g} N"
+            )
+        try:
+            start()
+            self.position()
+        except BaseException:
+            with suppress(OSError):
+                self._stage.stop()
+            raise

@@ -1,0 +1,56 @@
+"""The simulator in the operator's place: it mounts blocks, moves them and reads their imprints."""
+
+from collections.abc import Callable
+from typing import Any
+
+from hsm.config.instruments import Placement
+from hsm.errors import InputError
+from hsm.records.entry import Entry
+from hsm.records.run import Part
+from hsm.standards.scales import RockwellScale, parse_scale
+from hsm.standards.sites import Site
+
+# Where it puts a block on a stage that has no nest for it.
+LOOSE = Placement(centre_mm=(121.0, 128.5), x_direction_deg=163.0)
+
+
+class StandIn:
+    def __init__(self, ask_bench: Callable[..., Any]) -> None:
+        self._ask = ask_bench
+        self._mounted: Part | None = None
+
+    def mount(self, part: Part, seated_by: int, lying: Placement | None) -> dict[str, float]:
+        """Return the sensitivity coefficients that the simulated block knows of itself."""
+        scale, block = parse_scale(part.scale), part.block
+        setup: dict[str, Any] = {
+            "block_id": block.id,
+            "hardness": block.nominal,
+            "diameter_mm": block.diameter_mm,
+            "scale": scale.name,
+        }
+        names = ["family", "indenter", "force_n", "preliminary_n", "ball_mm"]
+        names += ["n", "s_um"] if isinstance(scale, RockwellScale) else []
+        names += ["dwell_s"] if scale.dwell_s else []
+        setup |= {name: getattr(scale, name) for name in names}
+        setup |= {"size_mm": block.size_mm} if block.size_mm else {}
+        try:
+            self._ask("mount", setup, seated_by)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        if lying:
+            self._ask("put_on_stage", *lying.centre_mm, lying.x_direction_deg, lying.left_handed)
+        self._mounted = part
+        return dict(self._ask("sensitivities"))
+
+    def go_to(self, site: Site) -> None:
+        self._ask("move_stage", site.x_mm, site.y_mm)
+
+    def confirm(self, site: Site) -> None:
+        return None
+
+    def read(self, part: Part, entry: Entry) -> tuple[float, float]:
+        if self._mounted is not part:
+            self.mount(part, 0, None)
+        site, held_s = entry.step.site, entry.result.cycle.t_td_s
+        first, second = self._ask("read_microscope", site.x_mm, site.y_mm, held_s)
+        return first, second
