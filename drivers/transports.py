@@ -24,12 +24,15 @@ class SocketTransport:
         self._socket = None
 
     def write(self, data: bytes) -> None:
-        assert self._socket
-        self._socket.sendall(data)
+        self._opened().sendall(data)
 
     def read(self, timeout_s: float) -> bytes:
-        assert self._socket
-        return _received(self._socket, timeout_s)
+        return _received(self._opened(), timeout_s)
+
+    def _opened(self) -> socket.socket:
+        if not self._socket:
+            raise ConnectionError("the connection is closed")
+        return self._socket
 
 
 class SerialTransport:

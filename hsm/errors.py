@@ -1,4 +1,4 @@
-"""The two ways in which a command fails with a message instead of a traceback."""
+"""The ways in which a command fails with a message instead of a traceback."""
 
 
 class InputError(ValueError):
@@ -11,3 +11,7 @@ class InputError(ValueError):
 
 class MachineError(RuntimeError):
     """The machine faulted, or a result is not fit for what was asked of it."""
+
+
+class NewerFormat(InputError):
+    """A later release wrote the file, which need not be damaged."""

@@ -39,8 +39,10 @@ class Rig:
         flaws: Flaws | None = None,
         rng: np.random.Generator | None = None,
     ) -> None:
-        self.frame, self.flaws = frame, flaws or Flaws()
-        self.drive, self.screw = Drive(), Screw(self.flaws, STEP_S)
+        self.frame = frame
+        self.flaws = flaws or Flaws()
+        self.drive = Drive()
+        self.screw = Screw(self.flaws, STEP_S)
         self.room = Room(self.flaws, rng or np.random.default_rng(0))
         self._cell = LoadCell(self.flaws, STEP_S)
         # The weights' oscillation, as a force that turns and shrinks by a factor at each step.

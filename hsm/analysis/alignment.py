@@ -35,7 +35,8 @@ class ClockFit:
 
 def fit_clock(channel: RawChannel) -> ClockFit:
     """Fit a line under the arrivals: a sample can come late, but never early."""
-    assert channel.interval_s
+    if not channel.interval_s:
+        raise ValueError("a polled channel has no clock of its own to fit")
     nominal_s = (channel.counts - 1) * channel.interval_s
     lag_s = channel.arrived_s - nominal_s
     segments = min(max(int(nominal_s[-1] / _SEGMENT_S), 1), 12, len(lag_s))

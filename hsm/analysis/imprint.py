@@ -5,52 +5,56 @@ from hsm.analysis.inputs import Method, Problem, Trace
 from hsm.analysis.loading import baseline_n, find_hold, require_force
 from hsm.analysis.results import Result
 from hsm.analysis.single_force import single_force_timings
-from hsm.standards.formulas import brinell, vickers
+from hsm.errors import InputError
+from hsm.standards.families import rules_of
+from hsm.standards.families.imprints import ImprintRules
 from hsm.standards.scales import Scale
 
 NOT_READ = "the imprint has not been read under the microscope"
 _UNEVEN = 0.05
-_BRINELL_RATIO = (0.24, 0.6)
-_PLAUSIBLE_HV = (1, 12_000)  # from lead to diamond
+
+
+def imprint_rules(scale: Scale) -> ImprintRules:
+    if not isinstance(rules := rules_of(scale), ImprintRules):
+        raise InputError(
+            f"{scale.name} is not read under a microscope: use a Brinell or Vickers scale"
+        )
+    return rules
 
 
 def imprint_hardness(
     scale: Scale, readings_mm: tuple[float, float], force_n: float | None = None
 ) -> Result:
     """Compute the hardness from two diameters or diagonals."""
-    force_n = force_n or scale.force_n
-    assert force_n
+    rules = imprint_rules(scale)
+    force_n = _test_force_n(scale, force_n)
     size_mm = sum(readings_mm) / 2
     if min(readings_mm) <= 0:
         return Result(scale=scale.name, problems=("a reading is zero or negative",))
-    problems, warnings = [], []
+    if reason := rules.impossible(force_n, size_mm):
+        return Result(scale=scale.name, problems=(f"{reason}: check the unit",))
+    warnings = []
     if (difference := abs(readings_mm[0] - readings_mm[1]) / size_mm) > _UNEVEN:
         warnings.append(f"the two readings differ by {100 * difference:.1f} %, more than 5 %")
-    if not scale.ball_mm:
-        hardness = vickers(force_n, size_mm)
-        if not _PLAUSIBLE_HV[0] <= hardness <= _PLAUSIBLE_HV[1]:
-            problem = (
-                f"{size_mm:g} mm would be {hardness:.3g} HV, which no solid is: check the unit"
-            )
-            return Result(scale=scale.name, problems=(problem,))
-    elif size_mm >= scale.ball_mm or size_mm < 1e-3 * scale.ball_mm:
-        problem = f"a ball of {scale.ball_mm:g} mm cannot leave {size_mm:g} mm: check the unit"
-        return Result(scale=scale.name, problems=(problem,))
-    else:
-        hardness = brinell(force_n, scale.ball_mm, size_mm)
-        if not _BRINELL_RATIO[0] <= round(ratio := size_mm / scale.ball_mm, 9) <= _BRINELL_RATIO[1]:
-            problems.append(f"d/D is {ratio:.3f}, outside 0.24 to 0.6")
     return Result(
-        scale=scale.name, hardness=hardness, problems=tuple(problems), warnings=tuple(warnings)
+        scale=scale.name,
+        hardness=rules.hardness(force_n, size_mm),
+        problems=tuple(filter(None, [rules.out_of_range(size_mm)])),
+        warnings=tuple(warnings),
     )
+
+
+def _test_force_n(scale: Scale, actual_n: float | None) -> float:
+    if not (force_n := actual_n or scale.force_n):
+        raise InputError(f"{scale.name} needs a test force")
+    return force_n
 
 
 def analyse_imprint(trace: Trace, scale: Scale, method: Method) -> Result:
     """Judge the cycle on the trace, and take the hardness from the method's readings."""
     if not trace.timed:
         raise Problem(f"a {scale.name} trace needs a time column")
-    expected_n = method.force_n or scale.force_n
-    assert expected_n
+    expected_n = _test_force_n(scale, method.force_n)
     force_n = trace.force_n - (baseline_n(trace.force_n, expected_n / 2, method.resting) or 0.0)
     hold = find_hold(trace.time_s, force_n)
     require_force("test", hold.force_n, expected_n, method)

@@ -1,5 +1,7 @@
 """The one way from a trace to a result, for a live run and for a replay alike."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hsm.analysis.imprint import analyse_imprint
@@ -9,7 +11,17 @@ from hsm.analysis.results import Result, ZeroPoint
 from hsm.analysis.rockwell import analyse_rockwell
 from hsm.analysis.tidy import tidy
 from hsm.analysis.vibration import vibration
-from hsm.standards.scales import RockwellScale, parse_scale
+from hsm.standards.families import rules_of
+from hsm.standards.families.base import Measurand
+from hsm.standards.scales import ROCKWELL, Scale, parse_scale
+
+_ANALYSES: dict[Measurand, Callable[[Trace, Scale, Method], Result]] = {
+    "depth increase": lambda trace, scale, method: analyse_rockwell(
+        trace, ROCKWELL[scale.name], method
+    ),
+    "depth": analyse_martens,
+    "imprint": analyse_imprint,
+}
 
 
 def analyse(trace: Trace, method: Method) -> Result:
@@ -18,12 +30,7 @@ def analyse(trace: Trace, method: Method) -> Result:
     try:
         tidied = tidy(trace)
         trace = tidied.trace
-        if isinstance(scale, RockwellScale):
-            result = analyse_rockwell(trace, scale, method)
-        elif scale.family == "martens":
-            result = analyse_martens(trace, scale, method)
-        else:
-            result = analyse_imprint(trace, scale, method)
+        result = _ANALYSES[rules_of(scale).measures](trace, scale, method)
     except Problem as problem:
         return Result(scale=scale.name, problems=(str(problem),))
     # Only our own machine's noise and motion are known well enough to judge this.

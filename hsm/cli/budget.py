@@ -24,13 +24,15 @@ def budget(
     Example: hsm budget configs/budget-hrc.toml --plot budget.png
     """
     from hsm.cli.results import show_budget
+    from hsm.documents.base import dump
+    from hsm.documents.uncertainty import Budget
     from hsm.inputs.toml import read_toml
     from hsm.uncertainty.budget import evaluate_budget
     from hsm.uncertainty.specification import BudgetFile
 
     specification = read_toml(file, BudgetFile)
     try:
-        document = evaluate_budget(specification, seed or 0, trials).model_dump(mode="json")
+        document = dump(Budget, evaluate_budget(specification, seed or 0, trials))
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     print_json(document) if as_json else show_budget(document)

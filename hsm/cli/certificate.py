@@ -56,7 +56,7 @@ def certificate(
     content = certify(folder, validate(CertificateRequest, asked), replace=replace)
     _, pdf, xml = certificate_files(content["place_in_plan"])
     if as_json:
-        print_json(content | {"pdf": str(folder / pdf), "xml": str(folder / xml)})
+        print_json({**content, "pdf": str(folder / pdf), "xml": str(folder / xml)})
     else:
         say(
             "Certificate {number}: ({value} ± {expanded}) {unit}, k = {k}".format(**content), "bold"
@@ -71,10 +71,12 @@ def verify(folder: options.RunPath, as_json: options.JsonFlag = False) -> None:
     """
     from hsm.procedures import certify
 
-    problems = certify.verify(folder)
+    found = certify.examine(folder)
     if as_json:
-        print_json({"verified": not problems, "problems": problems})
-    if problems:
+        print_json(found)
+    if problems := found["problems"]:
         raise MachineError(f"{folder} does not verify:\n  " + "\n  ".join(problems[:20]))
     if not as_json:
         say(f"{folder}: every file is as recorded, and every number follows from the raw samples.")
+        for note in found.get("notes", ()):
+            say(f"Note on {note}.", "yellow")

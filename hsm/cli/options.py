@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -11,6 +11,8 @@ from hsm.errors import InputError, MachineError
 
 if TYPE_CHECKING:
     from hsm.config.machine import MachineConfig
+
+T = TypeVar("T")
 
 
 def _unload_first(machine: Path | None) -> Path | None:
@@ -131,7 +133,7 @@ def numbers(text: str | None, option: str) -> tuple[float, ...] | None:
         raise InputError(f"{option} takes numbers with commas between, not {text!r}") from None
 
 
-def given(**values: Any) -> dict[str, Any]:
+def given(**values: T | None) -> dict[str, T]:
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -144,7 +146,7 @@ def specimen(
     thickness: float | None,
     used_sites: list[str] | None,
     size: str | None = None,
-) -> dict[str, Any]:
+) -> dict[str, object]:
     return given(
         scale=scale,
         nominal=nominal,

@@ -3,9 +3,9 @@
 import json
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -52,7 +52,7 @@ def print_finding(found: "Finding", *, stderr: bool) -> None:
     say(line + advice, None if found.ok else "red", stderr=stderr)
 
 
-def print_json(document: dict[str, Any]) -> None:
+def print_json(document: Mapping[str, object]) -> None:
     print(json.dumps(document, allow_nan=False), flush=True)
 
 
@@ -82,3 +82,7 @@ def fixed(value: float | None, digits: int = 2) -> str:
 
 def significant(value: float | None, digits: int = 4) -> str:
     return "" if value is None else f"{value:.{digits}g}".replace("e+0", "e")
+
+
+def numbers_in(document: Mapping[str, object], keys: Iterable[str]) -> list[float | None]:
+    return [value if isinstance(value := document.get(key), float | int) else None for key in keys]

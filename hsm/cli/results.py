@@ -1,15 +1,18 @@
 """Show results as tables."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from hsm.cli.output import fixed, print_table, say, significant
+from hsm.cli.output import fixed, numbers_in, print_table, say, significant
+from hsm.documents.indentation import Indentation
+from hsm.documents.summary import Calibration, Summary, parts_of
+from hsm.documents.uncertainty import Budget, Fit
+from hsm.records import summary as summaries
 from hsm.records.entry import use_of
 from hsm.standards.cycle import QUANTITIES
 from hsm.uncertainty.rounding import rounded
 from hsm.uncertainty.sensitivity.campaign import FACTORS
 
-Document = dict[str, Any]
+Document = summaries.Document
 _INSTRUMENTED = {
     "f_max_n": "F_max\nN",
     "h_max_um": "h_max\nµm",
@@ -23,11 +26,11 @@ _INSTRUMENTED = {
 }
 
 
-def _name(row: Document) -> str:
+def _name(row: Indentation) -> str:
     return f"{row['file']} #{row['test']}" if row.get("test") else str(row["file"])
 
 
-def show_indentations(rows: Sequence[Document]) -> None:
+def show_indentations(rows: Sequence[Indentation]) -> None:
     timings = [f"{symbol}\n{unit}" for symbol, unit in QUANTITIES.values()]
     print_table(
         ["File", "Use", "Scale", "Hardness", "u", "Before", *timings, "Zero\nµm"],
@@ -42,13 +45,13 @@ def show_indentations(rows: Sequence[Document]) -> None:
                 for value in (
                     row["hardness"],
                     row["u_hardness"],
-                    row.get("before", {}).get("hardness"),
+                    row["before"]["hardness"] if "before" in row else None,
                 )
             ]
-            + [fixed(row["cycle"][key]) for key in QUANTITIES]
+            + [*map(fixed, numbers_in(row["cycle"], QUANTITIES))]
             + [
                 fixed(
-                    row["zero_point"] and row["zero_point"]["depth_um"],
+                    row["zero_point"]["depth_um"] if row["zero_point"] else None,
                     4 if row["instrumented"] else 1,
                 )
             ]
@@ -56,24 +59,29 @@ def show_indentations(rows: Sequence[Document]) -> None:
         ),
     )
     instrumented = [
-        [name] + [significant(found["instrumented"][key], 5) for key in _INSTRUMENTED]
+        [name]
+        + [significant(value, 5) for value in numbers_in(found["instrumented"], _INSTRUMENTED)]
         for row in rows
-        for name, found in ((_name(row), row), ("  before", row.get("before", {})))
-        if found.get("instrumented")
+        for name, found in ((_name(row), row), ("  before", row.get("before")))
+        if found and found["instrumented"]
     ]
     if instrumented:
         print_table(["File", *_INSTRUMENTED.values()], instrumented)
     for kind, style in (("problems", "red"), ("warnings", "yellow")):
         names: dict[str, list[str]] = {}
         for row in rows:
-            for text in row[kind] if use_of(row) != "seating" else ():
+            for text in (
+                (row["problems"] if kind == "problems" else row["warnings"])
+                if use_of(row) != "seating"
+                else ()
+            ):
                 names.setdefault(text, []).append(_name(row))
         for text, found in names.items():
             where = found[0] + (f" and {len(found) - 1} more" if found[1:] else "")
             say(text if text.startswith(where) else f"{where}: {text}", style)
 
 
-def show_budget(budget: Document) -> None:
+def show_budget(budget: Budget) -> None:
     gum, drawn, unit = budget["gum"], budget["monte_carlo"], budget["unit"]
     rows = [
         [
@@ -102,7 +110,9 @@ def show_budget(budget: Document) -> None:
         f"Law of propagation: {value} {unit}, u = {u}, k = {gum['k']:.2f}, "
         f"U = {rounded(0, gum['expanded'])[1]}, dof {dof}"
     )
-    value, low, high = (rounded(drawn[key], drawn["u"])[0] for key in ("value", "low", "high"))
+    value, low, high = (
+        rounded(x, drawn["u"])[0] for x in (drawn["value"], drawn["low"], drawn["high"])
+    )
     say(
         f"Monte Carlo: {value} {unit}, u = {rounded(0, drawn['u'])[1]}, "
         f"{100 * budget['coverage']:g} % from {low} to {high}, "
@@ -111,12 +121,13 @@ def show_budget(budget: Document) -> None:
         f"{', not yet stable' * (drawn['stable'] is False)})"
     )
     one, two = (
-        "agree" if budget["agreement"][key] else "disagree" for key in ("one_digit", "two_digits")
+        "agree" if agrees else "disagree"
+        for agrees in (budget["agreement"]["one_digit"], budget["agreement"]["two_digits"])
     )
     say(f"JCGM 101 clause 8: they {one} to one significant digit of u, and {two} to two.")
 
 
-def show_fit(fit: Document) -> None:
+def show_fit(fit: Fit) -> None:
     keys = ("value", "u", "low", "high", "u_mc", "u_ols", "quantile_low", "quantile_high")
     print_table(
         [
@@ -133,9 +144,9 @@ def show_fit(fit: Document) -> None:
             "Note",
         ],
         (
-            [*FACTORS[name][1:], *(significant(found.get(key), 3) for key in keys)]
+            [*FACTORS[name][1:], *(significant(value, 3) for value in numbers_in(found, keys))]
             + ["significant" if found["significant"] else "not significant"]
-            for name, found in fit["coefficients"].items()
+            for name, found in (fit["coefficients"] or {}).items()
         ),
     )
     say(
@@ -145,44 +156,38 @@ def show_fit(fit: Document) -> None:
         say(note, "yellow")
 
 
-def show_run(summary: Document) -> None:
-    for block in summary.get("blocks", ()):
-        invalid = [row for row in block["indentations"] if use_of(row) == "invalid"]
-        say(
-            f"\n{block['scale']} on {block['block']['id']}: "
-            f"{len(block['indentations'])} indentations",
-            "bold",
-        )
-        if invalid:
-            show_indentations(invalid)
-        if block["coefficients"]:
-            show_fit(block)
-        if block.get("mean") is not None:
-            _show_calibration(block | {"valid": not block["problems"]})
-    if summary.get("indentations"):
-        show_indentations(summary["indentations"])
-    if summary.get("mean") is not None:
-        _show_calibration(summary)
+def show_run(summary: Summary) -> None:
+    for part in parts_of(summary):
+        rows = part["indentations"]
+        if part["kind"] != "measure" and part is not summary:
+            say(f"\n{part['scale']} on {part['block']['id']}: {len(rows)} indentations", "bold")
+            rows = [row for row in rows if use_of(row) == "invalid"]
+        if rows:
+            show_indentations(rows)
+        if part["kind"] == "sweep" and part["coefficients"]:
+            show_fit(part)
+        if part["kind"] == "calibration" and part["mean"] is not None:
+            _show_calibration(part, part["mean"], not part["problems"])
     if summary["simulated"]:
         say("These data are simulated.", "yellow")
 
 
-def _show_calibration(summary: Document) -> None:
+def _show_calibration(summary: Calibration, mean: float, valid: bool) -> None:
     uncertainty, unit, limit = (
         summary["uncertainty"],
         summary["unit"],
         summary["non_uniformity_limit"],
     )
-    if not uncertainty["missing"]:
+    if uncertainty["budget"] and not uncertainty["missing"]:
         show_budget(uncertainty["budget"])
     shown = {text for row in summary["indentations"] for text in row["warnings"]}
     for text in summary["warnings"]:
         if text not in shown:
             say(text, "yellow")
-    result = f"{summary['mean']:.2f} {unit}"
+    result = f"{mean:.2f} {unit}"
     if expanded := uncertainty["expanded"]:
         corrected = summary["corrected_to_reference"]
-        value, spread = rounded(summary["mean"] if corrected is None else corrected, expanded)
+        value, spread = rounded(mean if corrected is None else corrected, expanded)
         note = (
             ""
             if corrected is None
@@ -190,11 +195,11 @@ def _show_calibration(summary: Document) -> None:
         )
         result = f"({value} ± {spread}) {unit}, k = {uncertainty['k']:.2f}{note}"
     say(
-        f"\nBlock {summary['block']['id']}: {result}" + ("" if summary["valid"] else ", INVALID"),
+        f"\nBlock {summary['block']['id']}: {result}" + ("" if valid else ", INVALID"),
         "bold",
     )
     say(
         f"Non-uniformity {summary['non_uniformity']:.2f} {unit}"
         + (f" (unconfirmed limit {limit:.2f})" if limit else "")
     )
-    say("Temperature {:.2f} °C before, {:.2f} °C after".format(*summary["temperatures_c"]))
+    say("Temperature {:.2f} °C before, {:.2f} °C after".format(*summary["temperatures_c"] or ()))

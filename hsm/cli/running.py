@@ -10,6 +10,7 @@ from hsm.cli.output import complain, print_json, say
 from hsm.cli.results import show_run
 from hsm.cli.terminal import TerminalDesk
 from hsm.control.safety import BY_HAND, LOAD_ON
+from hsm.documents.summary import parts_of
 from hsm.errors import InputError, MachineError
 from hsm.procedures.desk import Desk
 from hsm.procedures.runs import Outcome, start
@@ -50,9 +51,9 @@ def run_and_report(procedure: Callable[[Desk], Outcome], as_json: bool) -> None:
 def _show(outcome: Outcome, as_json: bool) -> None:
     summary, path = outcome.summary, outcome.folder.path
     if as_json:
-        for block in summary.get("blocks", [summary]):
+        for block in parts_of(summary):
             for row in block["indentations"]:
                 row["file"] = str(path / row["file"])
-        print_json(summary | {"folder": str(path)})
+        print_json({**summary, "folder": str(path)})
     else:
         show_run(summary)

@@ -1,7 +1,7 @@
 """`hsm sensitivity`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -12,6 +12,7 @@ from hsm.errors import InputError
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from hsm.documents.uncertainty import TitledFit
     from hsm.uncertainty.sensitivity.campaign import Campaign, Fit
 
 
@@ -52,13 +53,12 @@ def sensitivity(
     if source.is_dir():
         blocks = _fit_folder(source, fit, plot)
     else:
-        blocks = [
-            _fit_table(source, columns, fit, plot) | {"scale": scale and parse_scale(scale).name}
-        ]
+        blocks = [_fit_table(source, columns, fit, plot)]
+        blocks[0]["scale"] = scale and parse_scale(scale).name
     if save:
         name = f"sweep {source.resolve().name}"
         write_coefficients(
-            save, [coefficient_set(b, b["scale"], name, b["simulated"]) for b in blocks]
+            save, [coefficient_set(b, b["scale"] or "", name, b["simulated"]) for b in blocks]
         )
     if as_json:
         print_json(blocks[0] if len(blocks) == 1 else {"coefficients": None, "blocks": blocks})
@@ -70,7 +70,7 @@ def sensitivity(
 
 def _fit_table(
     path: Path, columns: str | None, fit: "Callable[[Campaign], Fit]", plot: Path | None
-) -> dict[str, Any]:
+) -> "TitledFit":
     from hsm.records.summary import fit_document
     from hsm.records.tables.campaigns import read_campaign
 
@@ -82,21 +82,30 @@ def _fit_table(
 
         plot_sweep(plot, campaign, found, path.name, simulated=simulated)
     used = "; ".join(f"{role}: {column}" for role, column in table.columns.items())
-    extras = {"title": f"{path} ({used})", "columns": table.columns, "simulated": simulated}
-    return fit_document(found) | extras | {"notes": [*table.notes, *found.notes]}
+    return {
+        **fit_document(found),
+        "title": f"{path} ({used})",
+        "scale": None,
+        "columns": table.columns,
+        "simulated": simulated,
+        "notes": [*table.notes, *found.notes],
+    }
 
 
 def _fit_folder(
     path: Path, fit: "Callable[[Campaign], Fit]", plot: Path | None
-) -> list[dict[str, Any]]:
+) -> "list[TitledFit]":
     from hsm.records.folder import RunFolder
     from hsm.records.summary import campaign_of, fit_document
 
     folder = RunFolder(path)
     if folder.run.kind != "sweep":
         raise InputError(f"{path}: holds a {folder.run.kind}, not a sweep")
-    entries, blocks, refusals = folder.entries(), [], []
+    entries, refusals = folder.entries(), []
+    blocks: list[TitledFit] = []
     for index, part in enumerate(folder.run.parts):
+        if part.calibration:
+            continue
         title = f"{part.scale} on {part.block.id}"
         try:
             found = fit(campaign_of(part, index, entries))
@@ -104,8 +113,13 @@ def _fit_folder(
             refusals.append(f"{title}: {error}")
             continue
         blocks.append(
-            fit_document(found)
-            | {"title": title, "scale": part.scale, "simulated": entries[0].simulated}
+            {
+                **fit_document(found),
+                "title": title,
+                "scale": part.scale,
+                "columns": {},
+                "simulated": entries[0].simulated,
+            }
         )
         if plot:
             from hsm.reports.run_plots import plot_part
@@ -113,7 +127,7 @@ def _fit_folder(
             target = plot.with_stem(f"{plot.stem}-{index + 1}") if folder.run.parts[1:] else plot
             plot_part(target, folder, index, entries, found)
     if not blocks:
-        raise InputError(refusals[0])
+        raise InputError(refusals[0] if refusals else f"{path}: holds only calibrations")
     for refusal in refusals:
         say(refusal, "yellow", stderr=True)
     return blocks

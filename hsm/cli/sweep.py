@@ -2,13 +2,16 @@
 
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hsm.cli import options
-from hsm.cli.output import fixed, print_json, print_table, say
+from hsm.cli.output import fixed, numbers_in, print_json, print_table, say
 from hsm.errors import InputError
+
+if TYPE_CHECKING:
+    from hsm.documents.plan import Preview
 
 Dwells = Annotated[str | None, typer.Option(help="Levels in s.")]
 
@@ -78,10 +81,11 @@ def sweep(
         raise typer.Exit(1)
 
 
-def _show_preview(document: dict[str, Any]) -> None:
+def _show_preview(document: "Preview") -> None:
     from hsm.uncertainty.sensitivity.campaign import FACTORS
 
     headings = [f"{symbol}\n{unit}" for _, symbol, unit in FACTORS.values()]
+    keys = [key for key, _, _ in FACTORS.values()]
     for block in document["blocks"]:
         say(f"\n{block['scale']} on {block['block']['id']}", "bold")
         rows = []
@@ -95,7 +99,7 @@ def _show_preview(document: dict[str, Any]) -> None:
                 point["obstacle"]
                 or "feasible, at " + " ".join(f"({s['x_mm']}, {s['y_mm']})" for s in sites) + " mm"
             )
-            rows.append([*(fixed(point[key], 1) for key, _, _ in FACTORS.values()), note])
+            rows.append([*(fixed(value, 1) for value in numbers_in(point, keys)), note])
         print_table([*headings, "Note"], rows)
         widths = [
             f"{FACTORS[name][1]} ±{width:.2g} per {FACTORS[name][2]}"

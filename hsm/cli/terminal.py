@@ -5,13 +5,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
-from typing import Any
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from hsm.analysis.imprint import imprint_hardness
+from hsm.analysis.imprint import imprint_hardness, imprint_rules
 from hsm.cli.keyboard import discard_early_keys
 from hsm.cli.output import console, harmless
+from hsm.documents.events import Event
 from hsm.errors import MachineError
 from hsm.procedures.desk import Aborted, Desk
 from hsm.records.entry import Entry, use_of
@@ -46,40 +46,40 @@ class TerminalDesk(Desk):
             with suppress(OSError, SystemExit):  # rich exits on a broken pipe
                 self._progress.stop()
 
-    def publish(self, kind: str, **data: Any) -> None:
+    def receive(self, event: Event) -> None:
         # Within a cycle only the status changes: printing could block the control loop.
-        match kind:
+        match event["kind"]:
             case "step":
-                self._progress.update(self._task, completed=data["done"], total=data["total"])
-                self._status = {"left": f"{timedelta(seconds=round(data['remaining_s']))} left"}
-                if 0 < (needed_s := data.get("operator_in_s") or 0) < data["remaining_s"] - 1:
+                self._progress.update(self._task, completed=event["done"], total=event["total"])
+                self._status = {"left": f"{timedelta(seconds=round(event['remaining_s']))} left"}
+                if 0 < (needed_s := event.get("operator_in_s") or 0) < event["remaining_s"] - 1:
                     self._status["you"] = f"needs you in {timedelta(seconds=round(needed_s))}"
             case "task":
-                self._progress.update(self._task, completed=data["done"], total=data["total"])
-                self._status = {"phase": data["text"]}
+                self._progress.update(self._task, completed=event["done"], total=event["total"])
+                self._status = {"phase": event["text"]}
             case "phase":
-                self._status["phase"] = data["phase"]
+                self._status["phase"] = event["phase"]
             case "samples":
                 self._status["force"] = (
-                    f"{data['force_n'][-1]:7.1f} N {data['depth_um'][-1]:6.1f} µm"
+                    f"{event['force_n'][-1]:7.1f} N {event['depth_um'][-1]:6.1f} µm"
                 )
             case "zero_point":
-                self._status["zero"] = data.get("problem") or f"zero {data['depth_um']:.2f} µm"
+                self._status["zero"] = event.get("problem") or f"zero {event['depth_um']:.2f} µm"
             case "reading":
-                self._status["zero"] = f"provisional {data['provisional']:.2f}"
+                self._status["zero"] = f"provisional {event['provisional']:.2f}"
             case "indentation":
-                row = data["indentation"]
+                row = event["indentation"]
                 value = (
                     "; ".join(row["problems"])
                     if row["hardness"] is None
-                    else f"{row['hardness']:.2f} {parse_scale(row['scale']).unit}"
+                    else f"{row['hardness']:.2f} {parse_scale(row['scale'] or '').unit}"
                 )
                 self._print(
                     f"{row['file']}  {value}"
                     + ("" if row["hardness"] is None else f"  {use_of(row)}")
                 )
             case "notice":
-                self._print(data["text"], "yellow")
+                self._print(event["text"], "yellow")
         self._progress.update(self._task, description="  ".join(self._status.values()))
 
     def on_signal(self) -> None:
@@ -113,7 +113,7 @@ class TerminalDesk(Desk):
         self, entry: Entry, suggested_mm: tuple[float, float] | None
     ) -> tuple[float, float]:
         scale = parse_scale(entry.result.scale)
-        sizes = "diameters" if scale.ball_mm else "diagonals"
+        sizes = imprint_rules(scale).sizes
         while True:
             typed = self._ask(f"Two {sizes} in mm of the imprint at {entry.step.site}: ")
             if not (readings_mm := self._two_numbers(typed)):

@@ -1,7 +1,7 @@
 """`hsm zero-point`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -53,10 +53,11 @@ def zero_point(
             )
         raise MachineError(f"{file}: {problem}") from None
     fitted = found.zero_point
-    document: dict[str, Any] = fitted.model_dump(mode="json")
+    document: dict[str, object] = fitted.model_dump(mode="json")
     document |= {"problems": [], "warnings": list(found.warnings), "columns": found.columns}
+    bends: dict[str, float] = {}
     if curvature:
-        document["curvature"] = dict(
+        document["curvature"] = bends = dict(
             zip(("parameter_effects", "intrinsic"), curvatures(found.fit), strict=True)
         )
     if plot:
@@ -76,7 +77,7 @@ def zero_point(
         f"{fitted.rows[1] - fitted.rows[0]} samples, χ²/dof = {fitted.reduced_chi_squared:.3g}, "
         f"lack of fit p = {fitted.lack_of_fit_p:.2g}"
     )
-    for name, value in (document.get("curvature", {}) | found.columns).items():
+    for name, value in (bends | found.columns).items():
         say(
             f"{name.replace('_', ' ')}: {value if isinstance(value, str) else format(value, '.3g')}"
         )

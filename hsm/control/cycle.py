@@ -19,6 +19,7 @@ from hsm.control.profile import Profile
 from hsm.control.senses import Senses
 from hsm.control.steering import Steering
 from hsm.standards.cycle import Cycle
+from hsm.standards.families import rules_of
 
 RETRACTED_UM = 1.0
 _REST_S = 0.25
@@ -34,6 +35,9 @@ class CycleController:
     def __init__(
         self, config: MachineConfig, curve: LoadingCurve, cycle: Cycle, senses: Senses
     ) -> None:
+        needed = ("t_aa_s", "t_td_s", *(("t_p_s", "t_rd_s") if curve.preliminary_n else ()))
+        if absent := [name for name in needed if not getattr(cycle, name)]:
+            raise ValueError(f"the cycle has no {absent[0]}; `planning.complete` fills it in")
         self.curve = curve
         self.phase = Phase.REST
         self.entered_s = {Phase.REST: 0.0}
@@ -127,7 +131,7 @@ class CycleController:
         if not curve.preliminary_n:
             loading_um = curve.support_um(curve.total_n) - curve.stretch_um(0)
             speed = min(max(loading_um / self._cycle.t_aa_s, 5), 25)
-        if not curve.learned.contact_um and curve.prior.scale.family != "martens":
+        if not curve.learned.contact_um and rules_of(curve.prior.scale).measures != "depth":
             speed = max(speed, _FIRST_SEARCH_UM_S)
         lowest_um = mechanics.contact_um + mechanics.contact_window_um + curve.learned.backlash_um
         pressed_um = (

@@ -34,13 +34,14 @@ def set_course(
 
     `command_s` is how long a command takes, and so how unsure the instant is at which it acts.
     """
-    assert cycle.t_aa_s
+    if not (t_aa_s := cycle.t_aa_s):
+        raise ValueError("the cycle has no t_aa; `planning.complete` fills it in")
     change = changeover(curve, cycle, loader)
     leg = Leg(change.position_um - support_um, speed_um_s, change.speed_um_s, loader)
     lead_um = curve.support_um(curve.start_n) - support_um
 
     def cruise_um_s(lost_s: float) -> float:
-        allowed_s = (cycle.t_aa_s or 0) - change.remaining_s - lost_s
+        allowed_s = t_aa_s - change.remaining_s - lost_s
         if started_s is None:
             return leg.speed_for(allowed_s, lead_um)
         return leg.speed_for(allowed_s - (now_s - started_s))

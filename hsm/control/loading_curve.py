@@ -11,8 +11,8 @@ import numpy as np
 from hsm.config.machine import Mechanics
 from hsm.errors import InputError
 from hsm.model import Array, Model
-from hsm.standards.formulas import brinell, martens_mpa, vickers
-from hsm.standards.scales import RockwellScale, Scale
+from hsm.standards.families import rules_of
+from hsm.standards.scales import Scale
 
 _STEEL_MODULUS_N_UM2 = 0.2  # reduced, against diamond
 _BALL_MEYER_INDEX = 2.25
@@ -31,9 +31,8 @@ class Prior:
     @classmethod
     def of(cls, scale: Scale, nominal: float) -> "Prior":
         low, high = _SOFTEST_N_UM2, _HARDEST_N_UM2
-        softest, hardest = cls(scale, low).hardness(), cls(scale, high).hardness()
-        if isinstance(scale, RockwellScale):
-            softest, hardest = scale.range[0] - 10, min(scale.n, scale.range[1] + 10)
+        of_metals = cls(scale, low).hardness(), cls(scale, high).hardness()
+        softest, hardest = rules_of(scale).nominal_range() or of_metals
         if not softest <= nominal <= hardest:
             raise InputError(
                 f"a nominal hardness of {nominal:g} {scale.unit} is outside what can be planned "
@@ -76,16 +75,15 @@ class Prior:
         return across * self.radius_um(self.scale.force_n or 0) / 1000
 
     def hardness(self) -> float:
-        scale, force_n = self.scale, self.scale.force_n or 0
-        if isinstance(scale, RockwellScale):
-            share = math.pow(scale.preliminary_n / force_n, 2 / 3)
-            final = self.depth_um(force_n) - 1.5 * self.elastic_um(force_n) * (1 - share)
-            return scale.hardness(final - self.depth_um(scale.preliminary_n))
-        if scale.family == "martens":
-            return martens_mpa(force_n, self.depth_um(force_n))
-        if scale.ball_mm:
-            return brinell(force_n, scale.ball_mm, self.imprint_mm())
-        return vickers(force_n, self.imprint_mm())
+        rules, force_n = rules_of(self.scale), self.scale.force_n or 0
+        if rules.measures == "imprint":
+            return rules.hardness(force_n, self.imprint_mm())
+        depth_um = self.depth_um(force_n)
+        if preliminary_n := self.scale.preliminary_n:
+            share = math.pow(preliminary_n / force_n, 2 / 3)
+            depth_um -= 1.5 * self.elastic_um(force_n) * (1 - share)
+            depth_um -= self.depth_um(preliminary_n)
+        return rules.hardness(force_n, depth_um)
 
 
 class Learned(Model):

@@ -126,7 +126,7 @@ def complete(asked: Cycle, curve: LoadingCurve, loader: Loader) -> Cycle:
     scale = curve.prior.scale
     given = asked.model_dump(exclude_none=True)
     cycle = reference_cycle(scale).model_copy(update=given)
-    if scale.family != "rockwell" and given.keys() - {"t_aa_s", "t_td_s"}:
+    if not scale.preliminary_n and given.keys() - {"t_aa_s", "t_td_s"}:
         raise InputError(f"{scale.name} has one force and one speed: only t_aa and t_td can be set")
     if cycle.t_aa_s is None:
         # It must still be met if the link turns out to be half as stiff as stated.
@@ -138,7 +138,7 @@ def complete(asked: Cycle, curve: LoadingCurve, loader: Loader) -> Cycle:
 
 
 def obstacle(cycle: Cycle, curve: LoadingCurve, loader: Loader) -> str | None:
-    """Say why a complete cycle cannot be met on this block, with the range that can."""
+    """Say why a cycle cannot be met on this block, with the range that can."""
     for name, shortest_s in _SHORTEST_DWELLS_S.items():
         if (dwell_s := getattr(cycle, name)) is not None and dwell_s < shortest_s:
             return f"{name[:-2]} = {dwell_s:g} s cannot be met: it must be {shortest_s:g} s or more"
@@ -153,8 +153,7 @@ def obstacle(cycle: Cycle, curve: LoadingCurve, loader: Loader) -> str | None:
             )
         at_velocity = f" with V_fa = {velocity:g} µm/s"
     shortest_s, longest_s = t_aa_range_s(curve, cycle, loader)
-    assert cycle.t_aa_s
-    if not shortest_s <= cycle.t_aa_s <= longest_s:
+    if cycle.t_aa_s and not shortest_s <= cycle.t_aa_s <= longest_s:
         return (
             f"t_aa = {cycle.t_aa_s:g} s cannot be met{at_velocity} on this block: "
             f"t_aa can be {_inward(shortest_s, min(longest_s, 120))} s"

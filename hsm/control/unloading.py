@@ -6,6 +6,7 @@ from hsm.config.machine import Loader
 from hsm.control.loading_curve import LoadingCurve
 from hsm.control.phases import Move
 from hsm.control.planning import time_from_rest_s
+from hsm.standards.families import rules_of
 
 OVERTRAVEL_UM = 15.0
 _FINAL_SLACK_UM = 2.5
@@ -33,7 +34,7 @@ def move(curve: LoadingCurve, loader: Loader, indenter_um: float, clear_um: floa
     link_um = curve.stretch_um(curve.total_n) - curve.stretch_um(first_n)
     travel_um = link_um + 1.5 * curve.elastic_um()
     speed = max(travel_um / _UNLOAD_S, min(BRISK_UM_S, travel_um / _QUICKEST_UNLOAD_S))
-    if curve.prior.scale.family == "martens":
+    if rules_of(curve.prior.scale).measures == "depth":
         speed = travel_um / _MARTENS_UNLOAD_S
     speed = min(speed, loader.max_speed_um_s)
     if not first_n:

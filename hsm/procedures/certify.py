@@ -1,21 +1,26 @@
 """Issue a calibration's certificate, and verify a run with or without one."""
 
 import hashlib
-import json
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from pydantic import Field
 
 from hsm import __version__
+from hsm.analysis.inputs import REVISION
 from hsm.config.machine import Laboratory
-from hsm.errors import InputError, MachineError
+from hsm.documents.archive import Verification
+from hsm.documents.base import dump
+from hsm.documents.certificate import Certificate, Laboratory as StatedLaboratory, Particulars
+from hsm.errors import InputError, MachineError, NewerFormat
 from hsm.inputs.toml import validate
 from hsm.model import Model, Text
-from hsm.procedures.verification import damaged_files, differences, wrong_results
+from hsm.procedures.verification import changes_of_method, damaged_files, differences, wrong_results
 from hsm.records.durable import write_text, written_whole
-from hsm.records.folder import PLAN, RunFolder, read_json, sha256
+from hsm.records.entry import Entry
+from hsm.records.folder import CHECKSUMS, PLAN, RunFolder, read_json, sha256
+from hsm.records.revisions import latest_evaluation
 from hsm.records.run import FORMAT_VERSION, Run, require_known_format
 from hsm.records.summary import calibration_document
 from hsm.reports.certificate_content import certificate_content
@@ -43,8 +48,11 @@ class CertificateRecord(Model):
     issued: date
     software: str
     request: CertificateRequest
-    content: dict[str, Any]
+    content: Certificate
     sha256: dict[str, str]
+    # Of the methods that made it. Format 1 does not state them.
+    analysis_revision: int = 1
+    evaluation_revision: int = 1
 
 
 def certificate_files(block: int | None) -> tuple[str, str, str]:
@@ -75,7 +83,7 @@ def _chosen_block(folder: RunFolder, asked: int | None) -> int | None:
 
 def certify(
     path: Path, request: CertificateRequest | None = None, *, replace: bool = False
-) -> dict[str, Any]:
+) -> Certificate:
     """Write the PDF and the DCC into the run's folder, and return what they state."""
     from hsm.reports.certificate_pdf import render_pdf
     from hsm.reports.dcc import render_dcc
@@ -85,19 +93,25 @@ def certify(
     record_name, pdf, xml = certificate_files(request.block)
     if damaged := damaged_files(folder):
         raise MachineError(f"no certificate: {'; '.join(damaged)}")
-    issued = date.today()
+    issued, revisions = date.today(), (REVISION, latest_evaluation())
     if (path / record_name).exists() and not replace:
         earlier = _record(path / record_name)
         if earlier.request != request:
             raise InputError(
                 f"{path}: has a certificate with other details; pass --replace to withdraw it"
             )
-        issued = earlier.issued
-    content = _content(folder, request, issued, __version__)
+        issued, revisions = earlier.issued, _revisions(earlier)
+    content = _content(folder, folder.entries(), request, issued, __version__, revisions)
     files = {pdf: render_pdf(content), xml: render_dcc(content)}
     digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     record = CertificateRecord(
-        issued=issued, software=__version__, request=request, content=content, sha256=digests
+        issued=issued,
+        software=__version__,
+        request=request,
+        content=content,
+        sha256=digests,
+        analysis_revision=revisions[0],
+        evaluation_revision=revisions[1],
     )
     for name, data in files.items():
         with written_whole(path / name, replace=True) as partial:
@@ -108,34 +122,56 @@ def certify(
 
 def verify(path: Path) -> list[str]:
     """Return what is wrong with a run: nothing, if every file and number holds."""
+    return examine(path)["problems"]
+
+
+def examine(path: Path) -> Verification:
+    """Verify a run by the methods that made it, and note where today's give other numbers."""
     try:
         folder = RunFolder(path)
     except InputError as error:
-        if (path / "SHA256SUMS").exists() and "has format" not in str(error):
-            return [f"{PLAN} is missing or has changed: {error}"]
-        raise
-    if problems := damaged_files(folder) or wrong_results(folder):
-        return problems
-    return [
-        text for block in _calibrations(folder.run) for text in _wrong_certificate(folder, block)
+        if isinstance(error, NewerFormat) or not (path / CHECKSUMS).exists():
+            raise
+        return {"verified": False, "problems": [f"{PLAN} is missing or has changed: {error}"]}
+    if problems := damaged_files(folder):
+        return {"verified": False, "problems": problems}
+    entries = folder.entries()
+    problems = wrong_results(folder, entries) or [
+        text
+        for block in _calibrations(folder.run)
+        for text in _wrong_certificate(folder, entries, block)
     ]
+    if not problems and (notes := changes_of_method(folder, entries)):
+        return {"verified": True, "problems": [], "notes": notes}
+    return {"verified": not problems, "problems": problems}
 
 
-def _wrong_certificate(folder: RunFolder, block: int | None) -> list[str]:
+def _wrong_certificate(folder: RunFolder, entries: Sequence[Entry], block: int | None) -> list[str]:
     record_name, *names = certificate_files(block)
     path, problems = folder.path, []
     if not (path / record_name).exists():
         return (
             [f"{record_name} is missing"] if any((path / name).exists() for name in names) else []
         )
-    record = _record(path / record_name)
+    try:
+        record = _record(path / record_name)
+    except NewerFormat:
+        raise
+    except InputError as error:
+        return [str(error)]
     for name in names:
         if not (path / name).is_file():
             problems.append(f"{name} is missing")
         elif sha256(path / name) != record.sha256.get(name):
             problems.append(f"{name} has changed since it was issued")
-    recomputed = _content(folder, record.request, record.issued, record.software)
+    recomputed = _content(
+        folder, entries, record.request, record.issued, record.software, _revisions(record)
+    )
     return problems + [f"certificate: {text}" for text in differences(record.content, recomputed)]
+
+
+def _revisions(record: CertificateRecord) -> tuple[int, int]:
+    return record.analysis_revision, record.evaluation_revision
 
 
 def _record(path: Path) -> CertificateRecord:
@@ -145,17 +181,22 @@ def _record(path: Path) -> CertificateRecord:
 
 
 def _content(
-    folder: RunFolder, request: CertificateRequest, issued: date, software: str
-) -> dict[str, Any]:
+    folder: RunFolder,
+    entries: Sequence[Entry],
+    request: CertificateRequest,
+    issued: date,
+    software: str,
+    revisions: tuple[int, int],
+) -> Certificate:
     run, index = folder.run, (request.block or 1) - 1
-    entries = [entry for entry in folder.entries() if entry.part_index == index]
+    entries = folder.by_revision([e for e in entries if e.part_index == index], revisions[0])
     correct = (
         run.correct_to_reference
         if request.correct_to_reference is None
         else request.correct_to_reference
     )
     result = calibration_document(
-        folder, entries, run.config.sensitivity + request.sensitivity, correct, index
+        folder, entries, run.config.sensitivity + request.sensitivity, correct, index, revisions[1]
     )
     if result["problems"]:
         raise MachineError(
@@ -176,7 +217,7 @@ def _content(
         raise InputError("a certificate of a real calibration needs its number and its customer")
     sums = "".join(f"{digest}  {name}\n" for name, digest in sorted(folder.checksums().items()))
     digest = hashlib.sha256(sums.encode()).hexdigest()
-    particulars = {
+    particulars: Particulars = {
         "number": request.number
         or f"SIM-{digest[:8].upper()}{f'-{request.block}' * bool(request.block)}",
         "customer": request.customer or "None (simulated)",
@@ -184,11 +225,8 @@ def _content(
         "issued": issued.isoformat(),
         "software": software,
         "simulated": simulated,
-        "laboratory": laboratory.model_dump(),
+        "laboratory": dump(StatedLaboratory, laboratory),
         "data_sha256": digest,
         "place_in_plan": request.block,
     }
-    content: dict[str, Any] = json.loads(
-        json.dumps(particulars | certificate_content(result, entries, header))
-    )
-    return content
+    return {**particulars, **certificate_content(result, entries, header)}

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
@@ -20,7 +19,7 @@ from hsm.control.probing import probing
 from hsm.control.survey import Drive, Loading, Survey
 from hsm.errors import InputError, MachineError
 from hsm.model import Array, Model
-from hsm.procedures.desk import Aborted, Desk
+from hsm.procedures.desk import Aborted, Desk, emit
 from hsm.procedures.finding import Finding
 from hsm.procedures.indent import describe
 from hsm.procedures.links import judge_links
@@ -72,7 +71,7 @@ class Surveyed:
     loading: Loading
     skews: list[Skew]
     rest: tuple[Array, Array]  # time and depth
-    settings: dict[str, dict[str, Any]]  # the keys of the machine file that follow
+    settings: dict[str, dict[str, object]]  # the keys of the machine file that follow
 
 
 def report_path(out: Path) -> Path:
@@ -102,7 +101,9 @@ def commission(
         write_report(
             report_path(out),
             config.name,
-            figures.model_dump(),
+            figures,
+            figures.skew_s,
+            figures.wander,
             surveyed.drive,
             surveyed.loading,
             surveyed.skews,
@@ -155,7 +156,7 @@ def _survey(session: Session, part: Part) -> Surveyed:
     workplace.select_weights(part.scale)
 
     def announce(done: int, task: str) -> None:
-        desk.publish("task", done=done, total=4 + _SPELLS, text=task)
+        emit(desk, {"kind": "task", "done": done, "total": 4 + _SPELLS, "text": task})
 
     announce(0, f"listening at rest for {_REST_S / 60:g} minutes")
     with probing(instruments, config, desk.check_abort) as probe:
@@ -297,10 +298,10 @@ def _judged(found: Commissioning, config: MachineConfig) -> list[Finding]:
 
 def _settings(
     found: Commissioning, config: MachineConfig, depth_latency_s: float
-) -> dict[str, dict[str, Any]]:
+) -> dict[str, dict[str, object]]:
     # Only the difference of the latencies is measured, and neither can be negative.
     depth_latency_s = max(depth_latency_s, -found.skew_s)
-    mechanics: dict[str, Any] = {
+    mechanics: dict[str, object] = {
         "contact_um": round(found.contact_um, 1),
         "link_stiffness_n_um": round(found.link_stiffness_n_um, 2),
         "command_lag_s": round(found.command_lag_s, 4),
@@ -313,7 +314,7 @@ def _settings(
             "free_travel_um": math.floor(found.free_travel_um),
             "free_travel_measured": True,
         }
-    settings = {
+    settings: dict[str, dict[str, object]] = {
         "mechanics": mechanics,
         "noise": {name: float(f"{value:.3g}") for name, value in found.noise},
         "wander": found.wander.model_dump(mode="json"),

@@ -1,8 +1,8 @@
 """How a procedure talks to whoever runs it: events out, answers and an abort in."""
 
 from contextlib import AbstractContextManager
-from typing import Any
 
+from hsm.documents.events import Event, data_of, event_of
 from hsm.errors import MachineError
 from hsm.procedures.stopping import shout, stops_caught
 from hsm.records.entry import Entry
@@ -24,8 +24,12 @@ class Desk:
     def __init__(self) -> None:
         self.aborted = False
 
-    def publish(self, kind: str, **data: Any) -> None:
-        """Take an event of plain data. This is called inside the control loop: never block."""
+    def publish(self, kind: str, **data: object) -> None:
+        """Take an event. Override this or `receive`, whichever form suits."""
+        self.receive(event_of(kind, data))
+
+    def receive(self, event: Event) -> None:
+        """Take an event as its type. This is called inside the control loop: never block."""
 
     def check_abort(self) -> None:
         if self.aborted:
@@ -64,3 +68,7 @@ class Desk:
     def handling_signals(self) -> AbstractContextManager[None]:
         """Make every signal to stop set a flag, so that no number of them cuts an unload short."""
         return stops_caught(self.on_signal)
+
+
+def emit(desk: Desk, event: Event) -> None:
+    desk.publish(event["kind"], **data_of(event))

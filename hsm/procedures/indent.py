@@ -14,7 +14,7 @@ from hsm.control.loop import CycleLoop
 from hsm.control.phases import Interlock, Vibration
 from hsm.control.planning import duration_s
 from hsm.errors import MachineError
-from hsm.procedures.desk import Aborted
+from hsm.procedures.desk import Aborted, emit
 from hsm.procedures.session import Session
 from hsm.procedures.watcher import Watcher
 from hsm.records.folder import JOURNAL_SUFFIX, RunFolder
@@ -85,7 +85,7 @@ def indent(
             temperature_c = machine.instruments.thermometer.read_celsius()
         except BaseException as error:  # even a fault in this program must not leave the load on
             with suppress(BaseException):
-                session.desk.publish("phase", phase="stopping")
+                emit(session.desk, {"kind": "phase", "phase": "stopping"})
             _log.error("%s, in the %s phase", describe(error), loop.controller.phase)
             state, failure = session.unload(), error
             loop.stop_sampling()

@@ -21,8 +21,9 @@ from hsm.procedures.fixture import nested
 from hsm.records.blocks import BlockRegister, slug
 from hsm.records.run import Block, Part, Run, Step
 from hsm.standards.cycle import Cycle
+from hsm.standards.families import rules_of
 from hsm.standards.scales import parse_scale
-from hsm.standards.sites import RULES, Site, calibration_pattern, free_site, on_face
+from hsm.standards.sites import RULES, Clearance, Site, calibration_pattern, free_site, on_face
 
 _IMPRINT_MARGIN = 1.2  # the nominal hardness may be too high
 
@@ -106,8 +107,8 @@ def plan_part(
     for name in ("block", "indenter"):
         if not config.simulation and not getattr(specimen, name):
             raise InputError(f"a real machine needs the {name}'s identity", name)
-    factor = RULES["thickness"]["ball" if scale.ball_mm else "diamond"]
-    if specimen.thickness_mm < (needed_mm := factor * prior.depth_um(curve.total_n) / 1000):
+    rules = rules_of(scale)
+    if specimen.thickness_mm < (needed_mm := rules.thickness_mm(prior.depth_um(curve.total_n))):
         raise InputError(
             f"the block is too thin: {scale.name} needs {needed_mm:.2f} mm here", "thickness_mm"
         )
@@ -129,16 +130,16 @@ def plan_part(
         size_mm=specimen.size_mm,
     )
     earlier_sites, sites = tuple(taken), {}
-    own = _own_sites([point for point, *_ in wanted], block, imprint_mm)
+    own = _own_sites([point for point, *_ in wanted], block, imprint_mm, rules.clearance)
     # A laboratory's own sites are placed first, so that no seating indentation displaces them.
     for place in sorted(range(len(wanted)), key=lambda place: place not in own):
         point = wanted[place][0]
         ideal = (
             own[place]
             if isinstance(point, tuple)
-            else on_face(point, block.diameter_mm, imprint_mm, block.size_mm)
+            else on_face(point, block.diameter_mm, imprint_mm, block.size_mm, rules.clearance)
         )
-        sites[place] = free_site(ideal, block.diameter_mm, taken, block.size_mm)
+        sites[place] = free_site(ideal, block.diameter_mm, taken, block.size_mm, rules.clearance)
         taken.append(sites[place])
     steps = [
         Step(site=sites[place], cycle=cycle, seating=seating, condition=condition)
@@ -155,17 +156,23 @@ def plan_part(
 
 
 def _own_sites(
-    points: Sequence[complex | tuple[float, float]], block: Block, imprint_mm: float
+    points: Sequence[complex | tuple[float, float]],
+    block: Block,
+    imprint_mm: float,
+    clearance: Clearance,
 ) -> dict[int, Site]:
     """Return those given in mm, by their places. A pattern that breaks the rules is refused."""
     own: dict[int, Site] = {}
     for place, point in enumerate(points):
         if isinstance(point, tuple):
             site = Site(x_mm=round(point[0], 1), y_mm=round(point[1], 1), imprint_mm=imprint_mm)
-            if free_site(site, block.diameter_mm, [*own.values()], block.size_mm) != site:
+            if (
+                free_site(site, block.diameter_mm, [*own.values()], block.size_mm, clearance)
+                != site
+            ):
                 raise InputError(
-                    f"the site {site} must be {RULES['edge'] * imprint_mm:.1f} mm inside the edge, "
-                    f"and {RULES['spacing'] * imprint_mm:.1f} mm from the others",
+                    f"the site {site} must be {clearance.edge * imprint_mm:.1f} mm inside the "
+                    f"edge, and {clearance.spacing * imprint_mm:.1f} mm from the others",
                     "sites",
                 )
             own[place] = site

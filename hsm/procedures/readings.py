@@ -2,10 +2,10 @@
 
 from pathlib import Path
 from statistics import fmean
-from typing import Any
 
-from hsm.analysis.imprint import imprint_hardness
+from hsm.analysis.imprint import imprint_hardness, imprint_rules
 from hsm.analysis.results import Result
+from hsm.documents.indentation import Reading, Readings
 from hsm.errors import InputError
 from hsm.records.tables.headings import LENGTH, unit_key
 from hsm.records.tables.readings import read_readings
@@ -14,13 +14,13 @@ from hsm.standards.scales import Scale, parse_scale
 
 def evaluate_readings(
     path: Path, scale: str | None = None, unit: str | None = None, columns: str | None = None
-) -> dict[str, Any]:
+) -> Readings:
     """Rows that give no valid hardness are listed with their problem, and left out of the mean."""
     if unit and unit_key(unit) not in LENGTH:
         raise InputError(f"--unit {unit!r} is not a length: use um or mm")
     table = read_readings(path, columns, unit)
     stated = table.texts.get("scale", [""] * len(table.lines))
-    rows: list[dict[str, Any]] = []
+    rows: list[Reading] = []
     for line, own, first, second in zip(
         table.lines, stated, table.numbers["d1"], table.numbers["d2"], strict=True
     ):
@@ -35,10 +35,11 @@ def evaluate_readings(
                 "scale": found.name,
                 "readings_mm": readings_mm,
                 "hardness": result.hardness,
+                "problems": [*result.problems, *result.warnings],
+                "counted": result.valid,
             }
-            | {"problems": [*result.problems, *result.warnings], "counted": result.valid}
         )
-    values, notes = [row["hardness"] for row in rows if row["counted"]], table.notes
+    values, notes = [row["hardness"] or 0 for row in rows if row["counted"]], list(table.notes)
     if len({row["scale"] for row in rows}) > 1:
         values, notes = [], [*notes, "the rows are on different scales, so there is no mean"]
     return {
@@ -65,8 +66,4 @@ def _scale_of(stated: str, asked: str | None, where: str) -> Scale:
         scale.ball_mm,
     ):
         raise InputError(f"{where} is on {own.name}, not on {scale.name}")
-    if scale.family not in ("brinell", "vickers"):
-        raise InputError(
-            f"{scale.name} is not read under a microscope: use a Brinell or Vickers scale"
-        )
-    return scale
+    return imprint_rules(scale).scale

@@ -3,23 +3,25 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from pydantic import Field
 
 from hsm.analysis.indentation import analyse
-from hsm.analysis.inputs import Method, Pyramid, Trace
+from hsm.analysis.inputs import REVISION, Method, Pyramid, Trace
 from hsm.analysis.results import Result
 from hsm.config.machine import MachineConfig
+from hsm.documents.indentation import Indentation
 from hsm.errors import InputError
 from hsm.model import Model
-from hsm.records.entry import Entry, result_document
+from hsm.procedures.verification import stated
+from hsm.records.entry import Entry, outcome_of, result_document
 from hsm.records.folder import JOURNAL_SUFFIX, PLAN, readings_beside
 from hsm.records.hdf5 import read_recording
 from hsm.records.journal import read_journal
 from hsm.records.log import is_log
 from hsm.records.recording import Recording, evaluate, method_of
 from hsm.records.tables.traces import TableTrace, read_traces
+from hsm.standards.families import rules_of
 from hsm.standards.scales import parse_scale
 
 _HDF5 = (".h5", ".hdf5", ".nxs")
@@ -54,7 +56,7 @@ class ReplayOptions(Model):
 
 @dataclass(frozen=True)
 class Replayed:
-    document: dict[str, Any]
+    document: Indentation
     result: Result
     trace: Trace | None = None  # None: the file could not be read
     method: Method | None = None
@@ -122,7 +124,7 @@ def replay(paths: Sequence[Path], options: ReplayOptions | None = None) -> Itera
             yield from replay_file(path, options)
         except InputError as error:
             result = Result(scale=scale, problems=(str(error),))
-            yield Replayed(result_document(str(path), result) | {"scale": scale or None}, result)
+            yield Replayed({**result_document(str(path), result), "scale": scale or None}, result)
 
 
 def _own(path: Path, recording: Recording, options: ReplayOptions) -> Replayed:
@@ -138,14 +140,21 @@ def _own(path: Path, recording: Recording, options: ReplayOptions) -> Replayed:
     trace, result = evaluate(recording, options.config, method)
     document = Entry.of(str(path), recording, result, readings_mm).document()
     if options.config or method != recorded:
-        document["before"] = _before(evaluate(recording, method=recorded)[1])
+        document["before"] = outcome_of(evaluate(recording, method=recorded)[1])
+    if header.analysis_revision < REVISION:
+        today = method_of(recording, options.config or header.config, readings_mm, REVISION)
+        found = evaluate(recording, options.config, today.model_copy(update=corrections))[1]
+        if (shown := stated(result_document("", found))) != stated(document):
+            document["warnings"].append(
+                f"this is by the analysis of its day; today's gives {shown}"
+            )
     return Replayed(document, result, trace, method, header.simulated)
 
 
 def _foreign(path: Path, table: TableTrace, options: ReplayOptions, test: int | None) -> Replayed:
     if not options.scale:
         raise InputError(f"{path}: does not say its scale; pass --scale, such as HRC or HM")
-    if parse_scale(options.scale).family in ("brinell", "vickers"):
+    if rules_of(parse_scale(options.scale)).measures == "imprint":
         raise InputError(f"{path}: a trace does not give {options.scale}; see `hsm readings`")
     plain = Method(scale=options.scale, pyramid=options.pyramid or "vickers")
     corrections = options.model_dump(include=_CORRECTIONS, exclude_none=True)
@@ -158,11 +167,5 @@ def _foreign(path: Path, table: TableTrace, options: ReplayOptions, test: int | 
     document = result_document(str(path), result)
     document |= {"test": test, "samples": len(table.trace.force_n), "columns": table.columns}
     if method != plain:
-        document["before"] = _before(analyse(table.trace, plain))
+        document["before"] = outcome_of(analyse(table.trace, plain))
     return Replayed(document, result, table.trace, method)
-
-
-def _before(result: Result) -> dict[str, Any]:
-    return result.model_dump(mode="json", include={"hardness", "cycle", "instrumented"}) | {
-        "valid": result.valid
-    }

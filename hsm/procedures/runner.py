@@ -11,7 +11,11 @@ from hsm.control import planning
 from hsm.control.loading_curve import Learned, LoadingCurve
 from hsm.control.phases import Interlock
 from hsm.control.roles import settings_of
+from hsm.documents import plan
+from hsm.documents.base import dump
+from hsm.documents.indentation import Check
 from hsm.errors import InputError, MachineError
+from hsm.procedures.desk import emit
 from hsm.procedures.fixture import mountings
 from hsm.procedures.indent import describe, disk_reserve, indent, require_disk_space
 from hsm.procedures.preparation import first_curve, register_of
@@ -23,11 +27,20 @@ from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
 from hsm.records.recording import Header, temperature_problem
 from hsm.records.run import Part, Step
+from hsm.standards.families import rules_of
+from hsm.standards.scales import parse_scale
 from hsm.standards.sites import Site, free_site
 
 _ATTEMPTS = 3
 
 _log = logging.getLogger(__name__)
+
+
+def _free_site(part: Part, step_index: int, taken: list[Site]) -> Site:
+    block, clearance = part.block, rules_of(parse_scale(part.scale)).clearance
+    return free_site(
+        part.steps[step_index].site, block.diameter_mm, taken, block.size_mm, clearance
+    )
 
 
 class Runner:
@@ -76,7 +89,7 @@ class Runner:
     def _execute_part(self, index: int, part: Part) -> None:
         if part.registered and (damage := register_of(self._run.config).damage(part.block.id)):
             _log.warning("%s", damage)
-            self._desk.publish("notice", text=damage)
+            emit(self._desk, {"kind": "notice", "text": damage})
         seated_by = sum(not entry.faulted for entry in self._of_part(index))
         self._sensitivities = self._workplace.turn_to(part, seated_by)
         curve = self._resumed_curve(index, part)
@@ -101,10 +114,7 @@ class Runner:
                 part = self._run.parts[index]
                 tried = [e.step.site for e in before if e.part_index == index]
                 tried += spoiled.setdefault(index, [])
-                wanted = part.steps[step_index].site
-                spoiled[index].append(
-                    free_site(wanted, part.block.diameter_mm, tried, part.block.size_mm)
-                )
+                spoiled[index].append(_free_site(part, step_index, tried))
         return spoiled
 
     def _of_part(self, index: int) -> list[Entry]:
@@ -112,8 +122,8 @@ class Runner:
 
     def _show(self, index: int) -> None:
         made = [entry.document() for entry in self._of_part(index)]
-        part = self._run.parts[index].model_dump(mode="json")
-        self._desk.publish("part", part=part, indentations=made)
+        part = dump(plan.Part, self._run.parts[index])
+        emit(self._desk, {"kind": "part", "part": part, "indentations": made})
 
     def _resumed_curve(self, index: int, part: Part) -> LoadingCurve:
         curve = first_curve(self._machine.config, part.scale, part.block.nominal)
@@ -138,9 +148,7 @@ class Runner:
         if part.registered:
             taken += [mark.site for mark in register_of(self._run.config).marks(part.block.id)]
         try:
-            return free_site(
-                part.steps[step_index].site, part.block.diameter_mm, taken, part.block.size_mm
-            )
+            return _free_site(part, step_index, taken)
         except InputError as error:
             raise MachineError(str(error)) from None
 
@@ -171,12 +179,12 @@ class Runner:
         self._progress.end_attempt((index, step_index))
         if entry.fulfils_step:
             self._progress.finish((index, step_index))
-        checks = [check.model_dump() for check in made.result.checks]
-        self._desk.publish("indentation", indentation=entry.document(), checks=checks)
+        checks = [dump(Check, check) for check in made.result.checks]
+        emit(self._desk, {"kind": "indentation", "indentation": entry.document(), "checks": checks})
         if made.fault and (not made.may_go_on or self._run.kind == "measure"):
             raise MachineError(made.fault)
         if made.fault:
-            self._desk.publish("notice", text=made.fault)
+            emit(self._desk, {"kind": "notice", "text": made.fault})
             self._session.connect()  # a link that was slow may be out of step
         elif problem := temperature_problem(header.temperature_c, entry.temperatures_c[1] or 0):
             state = self._session.unload()
@@ -188,15 +196,18 @@ class Runner:
         operator_s = (
             progress.left_s(self._mounted) if workplace.asks_to_mount else progress.left_s()
         )
-        self._desk.publish(
-            "step",
-            part_index=index,
-            step_index=step_index,
-            step=step.model_dump(),
-            done=len(self._done),
-            total=progress.total,
-            remaining_s=progress.left_s(),
-            operator_in_s=None if workplace.asks_at_each_site else operator_s,
+        emit(
+            self._desk,
+            {
+                "kind": "step",
+                "part_index": index,
+                "step_index": step_index,
+                "step": dump(plan.Step, step),
+                "done": len(self._done),
+                "total": progress.total,
+                "remaining_s": progress.left_s(),
+                "operator_in_s": None if workplace.asks_at_each_site else operator_s,
+            },
         )
 
     def _ready(self, index: int, step_index: int, step: Step) -> Header:
@@ -205,7 +216,7 @@ class Runner:
         instruments = self._machine.instruments
         self._desk.check_abort()
         temperature_c = instruments.thermometer.read_celsius()
-        self._desk.publish("temperature", celsius=temperature_c)
+        emit(self._desk, {"kind": "temperature", "celsius": temperature_c})
         if problem := temperature_problem(temperature_c):
             raise Interlock(problem)
         code = self._workplace.select_weights(part.scale)
@@ -247,4 +258,4 @@ class Runner:
             )
             self._folder.store_readings(path, readings_mm)
             self.entries[place] = self._folder.entry(path)
-            self._desk.publish("imprint", indentation=self.entries[place].document())
+            emit(self._desk, {"kind": "imprint", "indentation": self.entries[place].document()})

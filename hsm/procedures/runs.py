@@ -8,8 +8,9 @@ from pathlib import Path
 from hsm.assembly import Machine, build_machine
 from hsm.config.files import read_machine_file
 from hsm.config.machine import MachineConfig
+from hsm.documents.summary import Summary, parts_of
 from hsm.errors import InputError, MachineError
-from hsm.procedures.desk import Desk
+from hsm.procedures.desk import Desk, emit
 from hsm.procedures.indent import describe
 from hsm.procedures.preparation import default_folder
 from hsm.procedures.runner import Runner
@@ -20,7 +21,8 @@ from hsm.records.exports import coefficient_set, write_coefficients, write_csv
 from hsm.records.folder import SUMMARY, RunFolder
 from hsm.records.log import RUN_LOG, logging_to
 from hsm.records.run import Run
-from hsm.records.summary import Document, summarise
+from hsm.records.stored_summary import read_summary
+from hsm.records.summary import summarise
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +31,7 @@ _log = logging.getLogger(__name__)
 class Outcome:
     folder: RunFolder
     entries: list[Entry]
-    summary: Document
+    summary: Summary
     fault: str | None  # what stopped the run before its end
 
 
@@ -75,15 +77,17 @@ def carry_out(session: Session, folder: RunFolder) -> Outcome:
     with locked(folder.path.resolve(), busy), logging_to(folder.path / RUN_LOG):
         _log.info("%s in %s, by %r", folder.run.kind, folder.path, folder.run.operator)
         _recover(session, folder)
-        session.desk.publish("run", folder=str(folder.path), run_kind=folder.run.kind)
+        emit(session.desk, {"kind": "run", "folder": str(folder.path), "run_kind": folder.run.kind})
         runner, fault = Runner(session, folder), None
+        had = list(runner.entries)
         try:
             runner.execute()
         except MachineError as error:
             fault = str(error)
         try:
             summary = summarise(folder, runner.entries, fault)
-            if not fault:
+            # A result that is stored already stays as the methods of its day made it.
+            if not fault and (runner.entries != had or not _has_summary(folder)):
                 _store(folder, summary)
         except (InputError, OSError) as error:  # it must not hide what became of the machine
             fault = fault or f"the result cannot be stored: {error}. The indenter is retracted"
@@ -107,13 +111,20 @@ def _recover(session: Session, folder: RunFolder) -> None:
     ]
     for text in notices:
         _log.warning("%s", text)
-        session.desk.publish("notice", text=text)
+        emit(session.desk, {"kind": "notice", "text": text})
 
 
-def _store(folder: RunFolder, summary: Document) -> None:
-    blocks = summary.get("blocks", [summary])
+def _has_summary(folder: RunFolder) -> bool:
+    try:
+        return bool(read_summary(folder.path))
+    except InputError:
+        return False
+
+
+def _store(folder: RunFolder, summary: Summary) -> None:
+    blocks = parts_of(summary)
     rows = (
-        row | {"block": part.block.id}
+        {**row, "block": part.block.id}
         for part, block in zip(folder.run.parts, blocks, strict=True)
         for row in block["indentations"]
     )
@@ -122,7 +133,7 @@ def _store(folder: RunFolder, summary: Document) -> None:
     if sets := [
         coefficient_set(block, block["scale"], source, summary["simulated"])
         for block in blocks
-        if block.get("coefficients")
+        if block["kind"] == "sweep" and block["coefficients"]
     ]:
         write_coefficients(folder.path / "coefficients.toml", sets)
     write_text(folder.path / SUMMARY, json.dumps(summary, allow_nan=False), replace=True)

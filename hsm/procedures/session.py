@@ -12,9 +12,10 @@ from hsm.config.machine import MachineConfig
 from hsm.control.cycle import RETRACTED_UM
 from hsm.control.safety import BY_HAND, LOAD_ON, Unloading, unload
 from hsm.errors import MachineError
-from hsm.procedures.desk import Desk
+from hsm.procedures.desk import Desk, emit
 from hsm.procedures.load_record import LoadRecord
 from hsm.procedures.ownership import Owned, locked, owning
+from hsm.procedures.stopping import shout
 from hsm.records.log import MACHINE_LOG, SIMULATED_LOG, logging_to
 
 __all__ = ["Session", "locked", "machine_log", "open_session", "owning", "unload_if_noted"]
@@ -77,7 +78,7 @@ class Session:
                 found = f"The machine was found lowered to {state.position_um:.0f} µm. {found}"
             if not unloading.confirmed:
                 raise MachineError(found)
-            self.desk.publish("notice", text=found)
+            emit(self.desk, {"kind": "notice", "text": found})
         if state.position_um < -RETRACTED_UM:
             raise MachineError(
                 f"the loader's reference is wrong: it is at {state.position_um:.0f} µm, above the "
@@ -98,7 +99,7 @@ class Session:
         if self.warnings:
             self.warnings.clear()
             with suppress(Exception):
-                self.desk.publish("load", warning=None)
+                emit(self.desk, {"kind": "load", "warning": None})
 
     def unload(self) -> Unloading:
         """Unload. If that cannot be confirmed, say so before anything else has a chance to fail."""
@@ -114,11 +115,13 @@ class Session:
     def _warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
-            with suppress(BaseException):
+            try:
                 self.desk.alarm(text)
+            except BaseException:  # a laboratory's own desk may have no alarm, or a broken one
+                shout(text)
             _log.critical("%s", text)
             with suppress(BaseException):
-                self.desk.publish("load", warning=text)
+                emit(self.desk, {"kind": "load", "warning": text})
 
     def _show_note(self) -> str | None:
         if (noted := self._record.read()) and not self.warnings:

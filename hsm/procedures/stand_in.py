@@ -7,11 +7,12 @@ from hsm.config.instruments import Placement
 from hsm.errors import InputError
 from hsm.records.entry import Entry
 from hsm.records.run import Part
-from hsm.standards.scales import RockwellScale, parse_scale
+from hsm.standards.scales import parse_scale
 from hsm.standards.sites import Site
 
 # Where it puts a block on a stage that has no nest for it.
 LOOSE = Placement(centre_mm=(121.0, 128.5), x_direction_deg=163.0)
+_OF_A_SCALE = ("family", "indenter", "force_n", "preliminary_n", "ball_mm", "n", "s_um")
 
 
 class StandIn:
@@ -22,17 +23,15 @@ class StandIn:
     def mount(self, part: Part, seated_by: int, lying: Placement | None) -> dict[str, float]:
         """Return the sensitivity coefficients that the simulated block knows of itself."""
         scale, block = parse_scale(part.scale), part.block
-        setup: dict[str, Any] = {
+        setup = {
             "block_id": block.id,
             "hardness": block.nominal,
             "diameter_mm": block.diameter_mm,
+            "size_mm": block.size_mm,
             "scale": scale.name,
         }
-        names = ["family", "indenter", "force_n", "preliminary_n", "ball_mm"]
-        names += ["n", "s_um"] if isinstance(scale, RockwellScale) else []
-        names += ["dwell_s"] if scale.dwell_s else []
-        setup |= {name: getattr(scale, name) for name in names}
-        setup |= {"size_mm": block.size_mm} if block.size_mm else {}
+        setup |= {name: getattr(scale, name) for name in _OF_A_SCALE if hasattr(scale, name)}
+        setup |= {"dwell_s": scale.dwell_s} if scale.dwell_s else {}
         try:
             self._ask("mount", setup, seated_by)
         except ValueError as error:

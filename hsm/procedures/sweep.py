@@ -11,6 +11,8 @@ from scipy.special import stdtrit
 from hsm.config.machine import MachineConfig
 from hsm.control import planning
 from hsm.control.loading_curve import LoadingCurve
+from hsm.documents import plan as planned
+from hsm.documents.base import dump
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
 from hsm.model import Model
@@ -28,7 +30,6 @@ from hsm.procedures.preparation import (
     require_feasible,
 )
 from hsm.records.run import Part, Run
-from hsm.records.summary import Document
 from hsm.standards.cycle import Cycle
 from hsm.standards.sites import calibration_pattern
 from hsm.uncertainty.sensitivity.campaign import FACTORS, MOST_POINTS, is_varied
@@ -145,23 +146,26 @@ def _conditions(part: Part) -> list[Cycle]:
     return [counted[condition] for condition in sorted(counted)]
 
 
-def preview(config: MachineConfig, plan: SweepPlan, repeatability: float) -> Document:
+def preview(config: MachineConfig, plan: SweepPlan, repeatability: float) -> planned.Preview:
     """Say which points can be met, where and how long it takes, and the precision to expect."""
     run = plan_sweep(config, plan, refuse_infeasible=False)
-    blocks: list[Document] = []
+    blocks: list[planned.PreviewedBlock] = []
     for part in run.parts:
         curve = first_curve(config, part.scale, part.block.nominal)
-        points = [
-            cycle.model_dump() | {"obstacle": planning.obstacle(cycle, curve, config.loader)}
+        points: list[planned.DesignPoint] = [
+            {
+                **dump(planned.Cycle, cycle),
+                "obstacle": planning.obstacle(cycle, curve, config.loader),
+            }
             for cycle in _conditions(part)
         ]
         blocks.append(
             {
                 "scale": part.scale,
-                "block": part.block.model_dump(),
+                "block": dump(planned.Block, part.block),
                 "nest": part.nest,
                 "points": points,
-                "steps": [step.model_dump() for step in part.steps],
+                "steps": [dump(planned.Step, step) for step in part.steps],
                 "duration_s": sum(planning.duration_s(step.cycle) for step in part.steps),
                 "expected_half_width": _half_widths(part, repeatability),
             }

@@ -1,12 +1,18 @@
 """Check a run's files against their checksums, and its numbers against its raw samples."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from hsm.errors import InputError
-from hsm.records.folder import PLAN, SUMMARY, RunFolder, read_json, sha256
+from hsm.analysis.inputs import REVISION
+from hsm.documents.indentation import Indentation
+from hsm.documents.summary import PartResult, Summary, parts_of
+from hsm.errors import InputError, NewerFormat
+from hsm.records.entry import Entry
+from hsm.records.folder import PLAN, SUMMARY, RunFolder, sha256
+from hsm.records.revisions import latest_evaluation
+from hsm.records.stored_summary import read_summary
 from hsm.records.summary import summarise
+from hsm.uncertainty.rounding import rounded
 
 # Random draws may differ between releases of numpy, and wording between releases of hsm.
 _NOT_COMPARED = {"monte_carlo", "agreement", "warnings", "problems", "notes", "source", "missing"}
@@ -25,17 +31,66 @@ def damaged_files(folder: RunFolder) -> list[str]:
     ]
 
 
-def wrong_results(folder: RunFolder) -> list[str]:
+def wrong_results(folder: RunFolder, entries: Sequence[Entry] | None = None) -> list[str]:
+    """Recompute the summary by the methods that made it, and return where it differs."""
     if not (folder.path / SUMMARY).exists():
         return [f"{SUMMARY} is missing: the run is unfinished, and `hsm resume` finishes it"]
     try:
-        stored, recomputed = read_json(folder.path / SUMMARY), summarise(folder, folder.entries())
+        stored = read_summary(folder.path)
+        entries = folder.entries() if entries is None else entries
+        recomputed = summarise(folder, entries, None, stored["evaluation_revision"])
+    except NewerFormat:
+        raise
     except InputError as error:
         return [str(error)]
     return [f"{SUMMARY}: {text}" for text in differences(stored, recomputed)]
 
 
-def differences(stored: Any, recomputed: Any, where: str = "") -> Iterator[str]:
+def changes_of_method(folder: RunFolder, entries: Sequence[Entry]) -> list[str]:
+    """Return each result that today's methods would state otherwise, with both values."""
+    stored, today = read_summary(folder.path), folder.by_revision(entries, REVISION)
+    if stored["evaluation_revision"] == latest_evaluation() and today == list(entries):
+        return []
+    old, new = (dict(_statements(each)) for each in (stored, summarise(folder, today)))
+    return [
+        f"{subject}: the methods of its day gave {text}; today's give {new.get(subject, 'none')}"
+        for subject, text in old.items()
+        if text != new.get(subject)
+    ]
+
+
+def stated(row: Indentation) -> str:
+    """Return an indentation's result to the digits that mean something."""
+    if row["hardness"] is None:
+        return "no hardness"
+    text = f"{row['hardness']:.2f}"
+    if row["u_hardness"]:
+        text = "{} with u = {}".format(*rounded(row["hardness"], row["u_hardness"]))
+    return text + ("" if row["valid"] else " (invalid)")
+
+
+def _statements(summary: Summary) -> Iterator[tuple[str, str]]:
+    for number, part in enumerate(parts_of(summary), 1):
+        where = f"block {number}, " * (summary["kind"] == "sweep")
+        yield from ((where + subject, text) for subject, text in _statements_of(part))
+
+
+def _statements_of(part: PartResult) -> Iterator[tuple[str, str]]:
+    if part["kind"] == "measure":
+        yield from ((row["file"], stated(row)) for row in part["indentations"])
+    elif part["kind"] == "sweep":
+        for name, found in (part["coefficients"] or {}).items():
+            yield (
+                f"the coefficient of {name}",
+                "{} with u = {}".format(*rounded(found["value"], found["u"])),
+            )
+    elif (value := part["corrected_to_reference"] or part["mean"]) is not None:
+        expanded = part["uncertainty"]["expanded"]
+        text = "({} ± {})".format(*rounded(value, expanded)) if expanded else f"{value:.2f}"
+        yield "the result", f"{text} {part['unit']}" + " (invalid)" * bool(part["problems"])
+
+
+def differences(stored: object, recomputed: object, where: str = "") -> Iterator[str]:
     """Compare all that was stored; a later release may compute more."""
     if isinstance(stored, dict) and isinstance(recomputed, dict):
         for key in sorted(stored.keys() - _NOT_COMPARED):

@@ -7,8 +7,9 @@ from hsm.analysis.inputs import Method, Problem
 from hsm.analysis.zero_point import find_contact
 from hsm.control.loop import CycleLoop
 from hsm.control.phases import Phase
+from hsm.procedures.desk import emit
 from hsm.procedures.session import Session
-from hsm.standards.scales import RockwellScale
+from hsm.standards.families import rules_of
 
 _LIVE_EVERY_S, _LIVE_STEP_S = 0.1, 0.02
 
@@ -25,13 +26,11 @@ class Watcher:
         controller, senses = self._loop.controller, self._loop.senses
         if controller.phase != self._phase:
             self._phase = controller.phase
-            self._desk.publish("phase", phase=str(controller.phase))
-            scale = controller.curve.prior.scale
-            if self._phase == Phase.RETRACT and isinstance(scale, RockwellScale):
-                assert controller.depth_increase_um is not None
-                self._desk.publish(
-                    "reading", provisional=scale.hardness(controller.depth_increase_um)
-                )
+            emit(self._desk, {"kind": "phase", "phase": str(controller.phase)})
+            if self._phase == Phase.RETRACT and controller.depth_increase_um is not None:
+                rules, total_n = rules_of(controller.curve.prior.scale), controller.curve.total_n
+                provisional = rules.hardness(total_n, controller.depth_increase_um)
+                emit(self._desk, {"kind": "reading", "provisional": provisional})
         # The fit waits for a dwell, where nothing is due for a while.
         if not self._contact_reported and self._phase in (
             Phase.PRELIMINARY_DWELL,
@@ -46,7 +45,7 @@ class Watcher:
 
     def _report_contact(self) -> None:
         curve, senses = self._loop.controller.curve, self._loop.senses
-        if curve.prior.scale.family not in ("rockwell", "martens"):
+        if rules_of(curve.prior.scale).measures == "imprint":
             return
         trace = senses.trace(0.0)
         depth_um = trace.depth_um + senses.depth.zero
@@ -62,11 +61,18 @@ class Watcher:
                 depth_um, trace.force_n, config.noise, "auto", up_to_n, slow_um, resting
             )
         except Problem as problem:
-            self._desk.publish("zero_point", problem=str(problem))
+            emit(self._desk, {"kind": "zero_point", "problem": str(problem)})
         else:
-            contact = with_skew(found, trace, u_skew_s).model_dump(include={"depth_um", "u_um"})
-            from_rest_um = contact["depth_um"] - senses.depth.zero
-            self._desk.publish("zero_point", from_rest_um=from_rest_um, **contact)
+            contact = with_skew(found, trace, u_skew_s)
+            emit(
+                self._desk,
+                {
+                    "kind": "zero_point",
+                    "depth_um": contact.depth_um,
+                    "u_um": contact.u_um,
+                    "from_rest_um": contact.depth_um - senses.depth.zero,
+                },
+            )
 
     def _report_samples(self, latest_s: float) -> None:
         senses = self._loop.senses
@@ -76,9 +82,12 @@ class Watcher:
             for signal in (senses.force, senses.depth)
         )
         self._reported_s = float(times_s[-1])
-        self._desk.publish(
-            "samples",
-            time_s=times_s.round(3).tolist(),
-            force_n=force_n.round(2).tolist(),
-            depth_um=depth_um.round(2).tolist(),
+        emit(
+            self._desk,
+            {
+                "kind": "samples",
+                "time_s": times_s.round(3).tolist(),
+                "force_n": force_n.round(2).tolist(),
+                "depth_um": depth_um.round(2).tolist(),
+            },
         )

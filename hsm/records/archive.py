@@ -3,10 +3,12 @@
 import os
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from pydantic import BaseModel, FiniteFloat
 
+from hsm.documents.archive import ListedRun
+from hsm.documents.base import dump
+from hsm.documents.plan import Block
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
 from hsm.model import Text
@@ -16,7 +18,7 @@ from hsm.records.folder import PLAN, SUMMARY, RunFolder, read_json
 
 def list_runs(
     data: Path, *, block_id: str | None = None, limit: int | None = None
-) -> list[dict[str, Any]]:
+) -> list[ListedRun]:
     """Describe each run, newest first; with a block's identity, only the runs on it."""
     plans = sorted(data.glob(f"*/{PLAN}"), key=_modified, reverse=True)
     runs = (_describe(plan.parent) for plan in plans if not plan.parent.is_symlink())
@@ -59,7 +61,7 @@ class _Headline(BaseModel):
     uncertainty: _Uncertainty | None = None
 
 
-def _describe(path: Path) -> dict[str, Any]:
+def _describe(path: Path) -> ListedRun:
     try:
         run = RunFolder(path).run
         summary = read_json(path / SUMMARY) if (path / SUMMARY).exists() else {}
@@ -72,8 +74,8 @@ def _describe(path: Path) -> dict[str, Any]:
         "kind": run.kind,
         "created": run.created.isoformat(),
         "simulated": found.simulated or run.config.simulation is not None,
-        "blocks": [part.block.model_dump() | {"scale": part.scale} for part in run.parts],
+        "blocks": [{**dump(Block, part.block), "scale": part.scale} for part in run.parts],
         "mean": found.mean,
         "unit": found.unit,
-        "expanded": found.uncertainty and found.uncertainty.expanded,
+        "expanded": found.uncertainty.expanded if found.uncertainty else None,
     }

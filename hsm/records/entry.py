@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from hsm.analysis.imprint import NOT_READ
+from hsm.analysis.inputs import REVISION
 from hsm.analysis.results import Result
+from hsm.documents import indentation as documents
+from hsm.documents.base import dump
+from hsm.documents.indentation import Indentation, Use
+from hsm.documents.plan import Cycle
 from hsm.records.recording import Recording
 from hsm.records.run import Step
 
@@ -24,6 +28,7 @@ class Entry:
     faulted: bool
     result: Result
     readings_mm: tuple[float, float] | None = None
+    analysis_revision: int = REVISION
 
     @classmethod
     def of(
@@ -32,6 +37,7 @@ class Entry:
         recording: Recording,
         result: Result,
         readings_mm: tuple[float, float] | None = None,
+        revision: int | None = None,
     ) -> "Entry":
         header, ending = recording.header, recording.ending
         return cls(
@@ -45,6 +51,7 @@ class Entry:
             ending.fault is not None,
             result.model_copy(update={"checks": (), "phases": ()}),
             readings_mm,
+            revision or header.analysis_revision,
         )
 
     @property
@@ -63,34 +70,56 @@ class Entry:
             return not self.faulted
         return self.result.valid or self.unread or self.readings_mm is not None
 
-    def document(self) -> dict[str, Any]:
-        return result_document(self.file, self.result) | {
+    def document(self) -> Indentation:
+        document: Indentation = {
+            **result_document(self.file, self.result),
             "seating": self.step.seating,
             "simulated": self.simulated,
             "site": {"x_mm": self.step.site.x_mm, "y_mm": self.step.site.y_mm},
-            "asked": self.step.cycle.model_dump(),
+            "asked": dump(Cycle, self.step.cycle),
             "temperatures_c": list(self.temperatures_c),
-            "readings_mm": self.readings_mm and list(self.readings_mm),
+            "readings_mm": list(self.readings_mm) if self.readings_mm else None,
+            "analysis_revision": self.analysis_revision,
         }
+        document["use"] = use_of(document)
+        return document
 
 
-def use_of(document: dict[str, Any]) -> str:
-    """Say what an indentation is good for: `seating`, `valid`, `unread` or `invalid`."""
+def use_of(document: Indentation) -> Use:
+    """Say what an indentation is good for."""
     unread = document["problems"] == [NOT_READ]
     if document["seating"] and (unread or document["hardness"] is not None):
         return "seating"
     return "valid" if document["valid"] else "unread" if unread else "invalid"
 
 
-def result_document(file: str, result: Result) -> dict[str, Any]:
-    shown = result.model_dump(mode="json", exclude={"phases", "checks", "zero_point"})
-    zero_point = result.zero_point and result.zero_point.model_dump(
-        include={"depth_um", "u_um", "model"}
-    )
+def outcome_of(result: Result) -> documents.Outcome:
+    instrumented = result.instrumented
     return {
+        "hardness": result.hardness,
+        "cycle": dump(documents.Timings, result.cycle),
+        "instrumented": dump(documents.Instrumented, instrumented) if instrumented else None,
+        "valid": result.valid,
+    }
+
+
+def result_document(file: str, result: Result) -> Indentation:
+    outcome, found = outcome_of(result), result.zero_point
+    document: Indentation = {
         "file": file,
-        **shown,
+        "scale": result.scale,
+        "hardness": result.hardness,
+        "u_hardness": result.u_hardness,
+        "problems": list(result.problems),
+        "warnings": list(result.warnings),
+        "cycle": outcome["cycle"],
+        "instrumented": outcome["instrumented"],
         "valid": result.valid,
         "seating": False,
-        "zero_point": zero_point,
+        "zero_point": {"depth_um": found.depth_um, "u_um": found.u_um, "model": found.model}
+        if found
+        else None,
+        "use": "invalid",
     }
+    document["use"] = use_of(document)
+    return document

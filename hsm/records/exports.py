@@ -4,10 +4,10 @@ import csv
 import io
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import tomli_w
 
+from hsm.documents.uncertainty import Fit
 from hsm.errors import InputError
 from hsm.records.durable import write_text
 from hsm.uncertainty.inputs import CoefficientFile, CoefficientSet
@@ -18,7 +18,7 @@ _COEFFICIENTS_TITLE = (
 )
 
 
-def csv_text(documents: Iterable[Mapping[str, Any]]) -> str:
+def csv_text(documents: Iterable[Mapping[str, object]]) -> str:
     """Flatten indentations into one row each."""
     rows = [dict(_flatten(document)) for document in documents]
     names = dict.fromkeys([*_FIRST_COLUMNS.split(","), *(name for row in rows for name in row)])
@@ -29,7 +29,7 @@ def csv_text(documents: Iterable[Mapping[str, Any]]) -> str:
     return "\ufeff" + text.getvalue()  # without the mark, Excel reads µ as two letters
 
 
-def _flatten(document: Mapping[str, Any], prefix: str = "") -> Iterable[tuple[str, Any]]:
+def _flatten(document: Mapping[str, object], prefix: str = "") -> Iterable[tuple[str, object]]:
     for name, value in document.items():
         if isinstance(value, Mapping):
             yield from _flatten(
@@ -41,20 +41,19 @@ def _flatten(document: Mapping[str, Any], prefix: str = "") -> Iterable[tuple[st
             yield prefix + name, f"'{value}" if formula else value
 
 
-def write_csv(path: Path, documents: Iterable[Mapping[str, Any]]) -> None:
+def write_csv(path: Path, documents: Iterable[Mapping[str, object]]) -> None:
     write_export(path, csv_text(documents), f"\ufeff{_FIRST_COLUMNS}")
 
 
-def coefficient_set(
-    fit: Mapping[str, Any], scale: str, source: str, simulated: bool
-) -> CoefficientSet:
+def coefficient_set(fit: Fit, scale: str, source: str, simulated: bool) -> CoefficientSet:
     return CoefficientSet(
         scale=scale,
         hardness=round(fit["mean_hardness"], 2),
         source=f"{'simulated ' * simulated}{source} ({fit['method']})"[:300],
         simulated=simulated,
         coefficients={
-            name: {"value": c["value"], "u": c["u"]} for name, c in fit["coefficients"].items()
+            name: {"value": c["value"], "u": c["u"]}
+            for name, c in (fit["coefficients"] or {}).items()
         },
         covariance=fit["covariance"],
     )

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from hsm.analysis.inputs import Trace
@@ -167,15 +168,24 @@ class RunFolder:
             raise InputError(f"{path}: is not one of this run's files")
         return recording
 
-    def replayed(self, path: Path) -> tuple[Recording, Trace, Result]:
+    def replayed(self, path: Path, revision: int | None = None) -> tuple[Recording, Trace, Result]:
         recording = self.recording(path)
-        method = method_of(recording, recording.header.config, readings_beside(path))
+        method = method_of(recording, recording.header.config, readings_beside(path), revision)
         return recording, *evaluate(recording, method=method)
 
-    def entry(self, path: Path) -> Entry:
-        """Recompute an indentation from its raw samples."""
-        recording, _, result = self.replayed(path)
-        return Entry.of(path.name, recording, result, readings_beside(path))
+    def entry(self, path: Path, revision: int | None = None) -> Entry:
+        """Recompute an indentation from its raw samples, by its own analysis or one named."""
+        recording, _, result = self.replayed(path, revision)
+        return Entry.of(path.name, recording, result, readings_beside(path), revision)
 
     def entries(self) -> list[Entry]:
         return [self.entry(path) for path in self.files()]
+
+    def by_revision(self, entries: Sequence[Entry], revision: int | None) -> list[Entry]:
+        """Analyse again those entries that another revision gave. None leaves them as they are."""
+        return [
+            entry
+            if revision in (None, entry.analysis_revision)
+            else self.entry(self.path / entry.file, revision)
+            for entry in entries
+        ]

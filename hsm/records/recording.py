@@ -7,10 +7,11 @@ from pydantic import Field
 
 from hsm.analysis.alignment import RawChannel, align, resting_samples, time_axis
 from hsm.analysis.indentation import analyse
-from hsm.analysis.inputs import Method, Trace
+from hsm.analysis.inputs import REVISION, Method, Trace
 from hsm.analysis.results import Result
 from hsm.analysis.skew import unloading_skew
 from hsm.config.machine import MachineConfig
+from hsm.errors import NewerFormat
 from hsm.model import Model
 from hsm.records.run import Block, Step
 from hsm.standards.cycle import condition_limit
@@ -77,13 +78,19 @@ def temperature_problem(*readings_c: float) -> str | None:
 
 
 def method_of(
-    recording: Recording, config: MachineConfig, readings_mm: tuple[float, float] | None = None
+    recording: Recording,
+    config: MachineConfig,
+    readings_mm: tuple[float, float] | None = None,
+    revision: int | None = None,
 ) -> Method:
+    """The analysis is of the revision that was recorded, unless another is named."""
     header, ending = recording.header, recording.ending
+    if (revision := revision or header.analysis_revision) > REVISION:
+        raise NewerFormat(f"revision {revision} of the analysis is unknown; install a newer hsm")
     used = [each for each in config.weights.sets if each.code == header.weight_code]
     weights = used[0] if used else config.weights.for_scale(parse_scale(header.scale))
     preliminary_n, total_n = config.weights.forces_n(weights)
-    mechanics, first = config.mechanics, header.analysis_revision == 1
+    mechanics, first = config.mechanics, revision == 1
     return Method(
         scale=header.scale,
         cycle=header.step.cycle,
@@ -97,7 +104,7 @@ def method_of(
         force_lag_s=0.0 if first else config.force_latency_s(polled=not recording.force.interval_s),
         wander=config.wander,
         resting=0 if first else resting_samples(recording.force, recording.depth),
-        revision=header.analysis_revision,
+        revision=revision,
         compliance_um_n=mechanics.compliance_um_n,
         area_function=mechanics.area_function,
         readings_mm=readings_mm,
@@ -130,7 +137,7 @@ def evaluate(
         problems += filter(None, [temperature_problem(header.temperature_c, ending.temperature_c)])
     method = method or method_of(recording, config)
     # A few ms decide V_fa on a hard block, and a Rockwell unloading is quick enough to show them.
-    self_aligning = method.revision > 1 and parse_scale(header.scale).family == "rockwell"
+    self_aligning = method.revision > 1 and parse_scale(header.scale).preliminary_n
     if self_aligning and (skew := unloading_skew(trace)) and skew.significant:
         trace = align(force_s - skew.value_s, force_n, depth_s, depth_um)
         method = method.model_copy(

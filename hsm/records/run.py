@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from hsm.config.machine import MachineConfig
-from hsm.errors import InputError
+from hsm.errors import InputError, NewerFormat
 from hsm.model import Model, Text
 from hsm.standards.cycle import Cycle
 from hsm.standards.sites import Site
@@ -18,7 +18,7 @@ def require_known_format(version: object, source: object) -> None:
     if not isinstance(version, int):
         raise InputError(f"{source}: has no format version, so hsm did not write it")
     if version > FORMAT_VERSION:
-        raise InputError(
+        raise NewerFormat(
             f"{source}: has format {version}, but this release reads up to {FORMAT_VERSION}; "
             "install a newer hsm"
         )

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from statistics import fmean
-from typing import Any
 
+from hsm.documents.certificate import Findings, StatedTiming
+from hsm.documents.summary import Calibration
+from hsm.errors import MachineError
 from hsm.records.entry import Entry
 from hsm.records.recording import Header
-from hsm.records.summary import Document
 from hsm.standards.cycle import QUANTITIES, reference_cycle
-from hsm.standards.scales import RockwellScale, Scale, parse_scale
+from hsm.standards.families import rules_of
+from hsm.standards.scales import Scale, parse_scale
 from hsm.uncertainty.rounding import rounded
 
 _NAMES = {
@@ -24,12 +26,12 @@ _NAMES = {
 _INDENTERS = {"diamond": "120° diamond cone, 0.2 mm tip radius", "vickers": "136° diamond pyramid"}
 
 
-def certificate_content(
-    result: Document, entries: Sequence[Entry], header: Header
-) -> dict[str, Any]:
+def certificate_content(result: Calibration, entries: Sequence[Entry], header: Header) -> Findings:
     scale, uncertainty = parse_scale(result["scale"]), result["uncertainty"]
     counted = [entry for entry in entries if entry.counted]
-    budget, expanded = uncertainty["budget"], uncertainty["expanded"]
+    budget, expanded, mean = uncertainty["budget"], uncertainty["expanded"], result["mean"]
+    if budget is None or expanded is None or mean is None:
+        raise MachineError("no certificate for a calibration without an uncertainty")
 
     def shown(value: float) -> str:
         return rounded(value, expanded)[0]
@@ -44,7 +46,7 @@ def certificate_content(
     return {
         "scale": scale.name,
         "unit": scale.unit,
-        "definition": _definition(scale),
+        "definition": rules_of(scale).definition(),
         "block": result["block"],
         "indenter": result["indenter"],
         "indenter_form": _INDENTERS.get(scale.indenter) or f"carbide ball, {scale.ball_mm:g} mm",
@@ -52,15 +54,15 @@ def certificate_content(
         "machine": header.config.name,
         "began": entries[0].started.date().isoformat(),
         "ended": entries[-1].started.date().isoformat(),
-        "value": shown(result["mean"] if corrected is None else corrected),
-        "mean": shown(result["mean"]),
-        "correction": None if corrected is None else shown(corrected - result["mean"]),
+        "value": shown(mean if corrected is None else corrected),
+        "mean": shown(mean),
+        "correction": None if corrected is None else shown(corrected - mean),
         "expanded": rounded(0, expanded)[1],
-        "u": rounded(0, uncertainty["u"])[1],
-        "k": f"{uncertainty['k']:.2f}",
+        "u": rounded(0, budget["gum"]["u"])[1],
+        "k": f"{budget['gum']['k']:.2f}",
         "coverage": f"{budget['coverage']:.2f}",
-        "non_uniformity": shown(result["non_uniformity"]),
-        "non_uniformity_limit": limit and shown(limit),
+        "non_uniformity": shown(result["non_uniformity"] or 0),
+        "non_uniformity_limit": shown(limit) if limit else None,
         "preliminary_n": f"{preliminary_n:.3f}" if preliminary_n else None,
         "force_n": f"{total_n:.2f}",
         "temperatures_c": [
@@ -110,29 +112,23 @@ def _figure(value: float) -> str:
     return rounded(0, value)[1] if abs(value) > 1e-7 else "0"
 
 
-def _cycle(scale: Scale, counted: Sequence[Entry]) -> list[dict[str, Any]]:
-    reference, rows = reference_cycle(scale).model_dump(), []
+def _cycle(scale: Scale, counted: Sequence[Entry]) -> list[StatedTiming]:
+    reference = reference_cycle(scale).model_dump()
+    rows: list[StatedTiming] = []
     for key, (symbol, unit) in QUANTITIES.items():
         values = [getattr(entry.result.cycle, key) for entry in counted]
         if None not in values:
             mean, low, high = (f"{figure(values):.2f}" for figure in (fmean, min, max))
             nominal = f"{reference[key]:g}" if reference.get(key) else None
             rows.append(
-                {"name": _NAMES[key], "symbol": symbol, "unit": unit, "reference": nominal}
-                | {"mean": mean, "low": low, "high": high}
+                {
+                    "name": _NAMES[key],
+                    "symbol": symbol,
+                    "unit": unit,
+                    "reference": nominal,
+                    "mean": mean,
+                    "low": low,
+                    "high": high,
+                }
             )
     return rows
-
-
-def _definition(scale: Scale) -> str:
-    if isinstance(scale, RockwellScale):
-        return (
-            f"Rockwell hardness {scale.name} = {scale.n:g} − h/({scale.s_um:g} µm), where h is the "
-            "lasting increase in depth, read under the preliminary force."
-        )
-    if scale.family == "martens":
-        return "Martens hardness HM = F/(26.43 h²), with h at the end of the dwell."
-    return (
-        f"{scale.family.title()} hardness {scale.name} is the force in kgf over the imprint's "
-        "surface in mm²."
-    )

@@ -2,12 +2,13 @@
 
 import json
 from importlib.resources import files
-from typing import Any
 
 import typst
 
+from hsm.documents.certificate import Certificate
 
-def render_pdf(content: dict[str, Any]) -> bytes:
+
+def render_pdf(content: Certificate) -> bytes:
     # The content goes in as data, so that no name is ever read as markup.
     template = (files("hsm.reports") / "certificate.typ").read_bytes()
     return typst.compile(template, sys_inputs={"content": json.dumps(content)})

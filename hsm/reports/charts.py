@@ -1,17 +1,15 @@
 """Charts of a budget and of a comparison."""
 
 import math
-from typing import Any
 
+from hsm.documents.uncertainty import Budget
 from hsm.reports.figure import BLUE, GREY, RED, Target, figure
 from hsm.uncertainty.comparison import Comparison
 
 _MOST_PANELS = 40
 
 
-def plot_budget(
-    target: Target, budget: dict[str, Any], title: str, *, simulated: bool = False
-) -> None:
+def plot_budget(target: Target, budget: Budget, title: str, *, simulated: bool = False) -> None:
     rows = sorted(budget["gum"]["contributions"], key=lambda row: abs(row["contribution"]))
     names = [row["name"] for row in rows] + ["combined"]
     sizes = [abs(row["contribution"]) for row in rows] + [budget["gum"]["u"]]

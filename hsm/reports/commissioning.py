@@ -5,11 +5,11 @@ import json
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import typst
 from matplotlib.axes import Axes
+from pydantic import BaseModel
 
 from hsm import __version__
 from hsm.analysis.inputs import Wander
@@ -24,7 +24,9 @@ from hsm.reports.figure import BLUE, GREY, ORANGE, figure
 def write_report(
     path: Path,
     machine: str,
-    figures: dict[str, Any],
+    figures: BaseModel,
+    skew_s: float,
+    wander: Wander,
     drive: Drive,
     loading: Loading,
     skews: list[Skew],
@@ -34,9 +36,13 @@ def write_report(
     with figure(plots, "", (8.2, 6.6), image_format="svg") as drawing:
         axes = drawing.subplots(3, 2, squeeze=False)
         _draw_mechanics(axes[0, 0], axes[0, 1], drive, loading)
-        _draw_skew(axes[1, 0], axes[1, 1], skews, figures["skew_s"])
-        _draw_rest(axes[2, 0], axes[2, 1], rest, Wander(**figures["wander"]))
-    content = figures | {"machine": machine, "date": str(date.today()), "software": __version__}
+        _draw_skew(axes[1, 0], axes[1, 1], skews, skew_s)
+        _draw_rest(axes[2, 0], axes[2, 1], rest, wander)
+    content = figures.model_dump() | {
+        "machine": machine,
+        "date": str(date.today()),
+        "software": __version__,
+    }
     # The content goes in as data, so that no name is ever read as markup.
     inputs = {"content": json.dumps(content), "plots": plots.getvalue().decode()}
     template = (files("hsm.reports") / "commissioning.typ").read_bytes()

@@ -5,13 +5,17 @@ from typing import Any
 from lxml import etree
 from lxml.builder import ElementMaker
 
+from hsm.documents.certificate import Certificate
+from hsm.documents.plan import Block
+
 _NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 DCC, SI = (ElementMaker(namespace=uri, nsmap=_NAMESPACES) for uri in _NAMESPACES.values())
 _SI_UNITS = {"s": r"\second", "µm/s": r"\micro\metre\second\tothe{-1}", "MPa": r"\mega\pascal"}
 _SIMULATED = "SIMULATED DATA: this is not a calibration of a real block."
 _NO_COUNTRY = "AQ"  # the schema demands one, even of a simulated laboratory
 
-Content = dict[str, Any]
+Content = Certificate
+_Element = Any  # lxml.builder has no types
 
 
 def render_dcc(content: Content) -> bytes:
@@ -23,19 +27,19 @@ def render_dcc(content: Content) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _text(tag: str, text: str) -> Any:
+def _text(tag: str, text: str) -> _Element:
     return DCC(tag, DCC.content(text, lang="en"))
 
 
-def _filled(**values: str) -> list[Any]:
+def _filled(**values: str) -> list[_Element]:
     return [DCC(tag, value) for tag, value in values.items() if value]
 
 
-def _identified(issuer: str, value: str) -> Any:
+def _identified(issuer: str, value: str) -> _Element:
     return DCC.identifications(DCC.identification(DCC.issuer(issuer), DCC.value(value)))
 
 
-def _software(content: Content) -> Any:
+def _software(content: Content) -> _Element:
     return DCC.software(_text("name", "hsm"), DCC.release(f"v{content['software']}"))
 
 
@@ -43,13 +47,13 @@ def _non_si_unit(content: Content) -> str:
     return "|" + str(content["unit"]).replace(" ", "")
 
 
-def _face(block: Content) -> str:
+def _face(block: Block) -> str:
     if size_mm := block.get("size_mm"):
         return "Face {:g} mm × {:g} mm".format(*size_mm)
     return f"Diameter {block['diameter_mm']:g} mm"
 
 
-def _administrative_data(content: Content) -> Any:
+def _administrative_data(content: Content) -> _Element:
     lab, block = content["laboratory"], content["block"]
     country = lab["country_code"] or _NO_COUNTRY
     statements = [_text("declaration", text) for text in content["warnings"]]
@@ -116,7 +120,7 @@ def _administrative_data(content: Content) -> Any:
     )
 
 
-def _real(value: str, unit: str, content: Content | None = None) -> Any:
+def _real(value: str, unit: str, content: Content | None = None) -> _Element:
     """Write a number; with the content, also its expanded uncertainty."""
     real = SI.real(SI.value(value), SI.unit(unit))
     if content:
@@ -129,11 +133,11 @@ def _real(value: str, unit: str, content: Content | None = None) -> Any:
     return real
 
 
-def _quantity(name: str, value: Any) -> Any:
+def _quantity(name: str, value: _Element) -> _Element:
     return DCC.quantity(_text("name", name), value)
 
 
-def _hardness(name: str, value: str, content: Content, *, uncertain: bool = False) -> Any:
+def _hardness(name: str, value: str, content: Content, *, uncertain: bool = False) -> _Element:
     stated = content if uncertain else None
     if content["unit"] in _SI_UNITS:
         return _quantity(name, _real(value, _SI_UNITS[content["unit"]], stated))
@@ -142,11 +146,11 @@ def _hardness(name: str, value: str, content: Content, *, uncertain: bool = Fals
     )
 
 
-def _named(tag: str, name: str, *quantities: Any) -> Any:
+def _named(tag: str, name: str, *quantities: _Element) -> _Element:
     return DCC(tag, _text("name", name), DCC.data(*quantities))
 
 
-def _results(content: Content) -> Any:
+def _results(content: Content) -> _Element:
     moments = ("Before", "After", "Lowest", "Highest")
     temperatures = zip(moments, content["temperatures_c"], strict=True)
     forces = {"Preliminary force": content["preliminary_n"], "Total force": content["force_n"]}

@@ -3,19 +3,20 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from hsm.documents.summary import Summary, parts_of
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
 from hsm.records.recording import method_of
-from hsm.records.summary import Document, campaign_of
+from hsm.records.revisions import evaluation
+from hsm.records.summary import campaign_of
 from hsm.reports.charts import plot_budget
 from hsm.reports.figure import Target
 from hsm.reports.sweep_plots import plot_sweep
 from hsm.reports.trace_plots import plot_indentation
 from hsm.uncertainty.sensitivity.campaign import FACTORS, Fit
-from hsm.uncertainty.sensitivity.methods import fit_sensitivity
 
 
-def plot_run(folder: RunFolder, entries: Sequence[Entry], summary: Document) -> list[Path]:
+def plot_run(folder: RunFolder, entries: Sequence[Entry], summary: Summary) -> list[Path]:
     """Draw the last indentation, and the budget or each block's sweep."""
     made = []
     if entries:
@@ -26,17 +27,18 @@ def plot_run(folder: RunFolder, entries: Sequence[Entry], summary: Document) -> 
             f"{recording.header.block.id}, {entries[-1].file}",
         )
         plot_indentation(made[-1], trace, result, method, name, simulated=summary["simulated"])
-    for index, block in enumerate(summary.get("blocks", [summary])):
-        if budget := (block.get("uncertainty") or {}).get("budget"):
+    for index, block in enumerate(parts_of(summary)):
+        if block["kind"] == "calibration" and (budget := block["uncertainty"]["budget"]):
             made.append(
                 folder.path / ("budget.png" if block is summary else f"budget-{index + 1}.png")
             )
             incomplete = ", incomplete" * bool(block["uncertainty"]["missing"])
             title = f"Budget of {block['block']['id']}{incomplete}"
             plot_budget(made[-1], budget, title, simulated=summary["simulated"])
-        if block.get("coefficients"):
+        if block["kind"] == "sweep" and block["coefficients"]:
             made.append(folder.path / f"sweep-{index + 1}.png")
-            fit = fit_sensitivity(campaign_of(folder.run.parts[index], index, entries))
+            campaign = campaign_of(folder.run.parts[index], index, entries)
+            fit = evaluation(summary.get("evaluation_revision")).fit(campaign)
             plot_part(made[-1], folder, index, entries, fit)
     return made
 

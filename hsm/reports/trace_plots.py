@@ -12,6 +12,7 @@ from hsm.analysis.threshold_fit import curve
 from hsm.analysis.tidy import tidy
 from hsm.model import Array
 from hsm.reports.figure import BLUE, GREY, ORANGE, RED, Target, figure
+from hsm.standards.families import rules_of
 from hsm.standards.scales import parse_scale
 from hsm.uncertainty.rounding import rounded
 
@@ -57,7 +58,7 @@ def plot_indentation(
         whole.set(xlabel=label, ylabel="Force / N")
         if zero_point:
             whole.set_xlim(-0.08 * depth_um.max(), 1.05 * depth_um.max())
-            compliance = method.compliance_um_n if scale.family == "martens" else 0.0
+            compliance = method.compliance_um_n if rules_of(scale).measures == "depth" else 0.0
             _draw_zero_point(
                 near, frame_free_depth_um(trace, compliance), trace.force_n, zero_point, sign
             )

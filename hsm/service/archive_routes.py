@@ -3,20 +3,27 @@
 import os
 import tempfile
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.responses import FileResponse
 from starlette.background import BackgroundTask
 
 from hsm.analysis.inputs import Pyramid
-from hsm.procedures.certify import CertificateRequest, certify, verify
+from hsm.documents.archive import BlockHistory, ListedRun, Verification
+from hsm.documents.base import dump
+from hsm.documents.certificate import Certificate
+from hsm.documents.indentation import Replay
+from hsm.documents.plan import Site
+from hsm.documents.state import State
+from hsm.documents.summary import Summary
+from hsm.procedures.certify import CertificateRequest, certify, examine
 from hsm.procedures.preparation import register_of
 from hsm.procedures.replay import ReplayOptions
 from hsm.records.archive import list_runs, readable
 from hsm.records.blocks import slug
 from hsm.records.folder import PLAN
-from hsm.service import jobs
+from hsm.service import jobs, replies
 from hsm.service.station import Conflict, Station
 
 
@@ -32,7 +39,8 @@ def _as_stored(folder: Path, names: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
-    router, data = APIRouter(prefix="/api"), Path(station.config.data_folder).resolve()
+    router = APIRouter(prefix="/api", responses=replies.STORED)
+    data = Path(station.config.data_folder).resolve()
 
     def inside(*names: str) -> Path:
         try:
@@ -56,18 +64,19 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         return inside(name)
 
     @router.get("/runs")
-    def runs(limit: Annotated[int, Query(ge=1)] = 200) -> list[dict[str, Any]]:
+    def runs(limit: Annotated[int, Query(ge=1)] = 200) -> list[ListedRun]:
         """The runs in the data folder, newest first."""
         return list_runs(data, limit=limit)
 
     @router.get("/runs/{name}")
-    async def run(name: str) -> dict[str, Any]:
+    async def run(name: str) -> Summary:
         """A run's result, as `--json` prints it, and the names of its files."""
         summary = await helper.run(jobs.run_summary, path := inside(name))
-        return summary | {"files": sorted(readable(file.name) for file in path.iterdir())}
+        summary["files"] = sorted(readable(file.name) for file in path.iterdir())
+        return summary
 
     @router.post("/runs/{name}/resume", status_code=202)
-    async def resume(name: str, attended: bool = False) -> dict[str, Any]:
+    async def resume(name: str, attended: bool = False) -> State:
         """Finish an interrupted run at fresh sites."""
         station.start(inside(name), attended)
         return station.board.state()
@@ -78,24 +87,29 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         await helper.run(jobs.run_plots, at_rest(name))
 
     @router.post("/runs/{name}/certificate")
-    async def certificate(name: str, request: CertificateRequest | None = None) -> dict[str, Any]:
+    async def certificate(name: str, request: CertificateRequest | None = None) -> Certificate:
         """Write `certificate.pdf` and `certificate.xml` into the run's folder."""
         return await helper.run(certify, at_rest(name), request)
 
     @router.get("/runs/{name}/verification")
-    async def verification(name: str) -> dict[str, Any]:
+    async def verification(name: str) -> Verification:
         """Check the run's files, and recompute its numbers."""
-        problems = await helper.run(verify, at_rest(name))
-        return {"verified": not problems, "problems": problems}
+        return await helper.run(examine, at_rest(name))
 
-    @router.get("/runs/{name}/files/{file}")
+    @router.get(
+        "/runs/{name}/files/{file}", response_class=FileResponse, responses=replies.download("*/*")
+    )
     async def download(name: str, file: str) -> FileResponse:
         """One file of a run."""
         if not (path := inside(name, file)).is_file():
             raise HTTPException(404, "no such file")
         return FileResponse(path, filename=file)
 
-    @router.get("/runs/{name}/zip")
+    @router.get(
+        "/runs/{name}/zip",
+        response_class=FileResponse,
+        responses=replies.download("application/zip"),
+    )
     async def download_all(name: str) -> FileResponse:
         """All files of a run."""
         path = at_rest(name)
@@ -107,7 +121,7 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         )
 
     @router.get("/runs/{name}/replay/{file}")
-    async def replay_stored(name: str, file: str) -> dict[str, Any]:
+    async def replay_stored(name: str, file: str) -> Replay:
         """Recompute one indentation. `png` is its plot, in base64."""
         return {
             "indentations": await helper.run(
@@ -122,7 +136,7 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         scale: str | None = None,
         columns: str | None = None,
         indenter: Pyramid | None = None,
-    ) -> dict[str, Any]:
+    ) -> Replay:
         """Replay the file that is the request's body, of up to 30 MB. It is not kept."""
         options = ReplayOptions(scale=scale or None, columns=columns or None, pyramid=indenter)
         safe_name = f"{slug(Path(name).stem) or 'trace'}.{slug(Path(name).suffix) or 'txt'}"
@@ -133,9 +147,9 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         }
 
     @router.get("/blocks")
-    def block(block_id: Annotated[str, Query(alias="id")]) -> dict[str, Any]:
+    def block(block_id: Annotated[str, Query(alias="id")]) -> BlockHistory:
         """A block's history: its runs, and every site that has been used."""
-        sites = [mark.site.model_dump() for mark in register_of(station.config).marks(block_id)]
+        sites = [dump(Site, mark.site) for mark in register_of(station.config).marks(block_id)]
         return {"id": block_id, "runs": list_runs(data, block_id=block_id), "sites": sites}
 
     return router

@@ -1,14 +1,28 @@
 """What the machine is doing now. Its size is bounded, however long a run or slow a client."""
 
 import threading
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import cast
 
+from hsm.documents.events import Event, data_of, event_of
+from hsm.documents.indentation import Indentation
+from hsm.documents.state import (
+    Contact,
+    Ending,
+    Mark,
+    Progress,
+    Question,
+    RunState,
+    Samples,
+    Series,
+    State,
+    Values,
+)
 from hsm.records.archive import readable
 from hsm.records.entry import use_of
 
 _LATEST = 12  # indentations listed
-_SERIES = ("time_s", "force_n", "depth_um")
 
 
 class Board:
@@ -16,35 +30,40 @@ class Board:
         self._lock = threading.Lock()
         self._prompts = 0
         self._cycle = 0
-        self._samples: dict[str, list[float]] = {name: [] for name in _SERIES}
+        self._samples = _no_samples()
         self.version = 0
-        self._state: dict[str, Any] = {
+        self._state: State = {
             "machine": name,
             "simulated": simulated,
             "instruments": {},
             "values": {},
             "busy": False,
-            "warning": None,  # that the load may be on; only a read-back takes it away
+            "warning": None,
             **_between_runs(),
         }
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> State:
         with self._lock:
-            return dict(self._state)
+            return self._state.copy()
 
-    def samples(self, cycle: int, seen: int) -> dict[str, Any]:
+    def samples(self, cycle: int, seen: int) -> Samples:
         """Return the samples after the first `seen`, or all of them if another cycle has begun."""
         with self._lock:
             start = seen if cycle == self._cycle else 0
-            series = {name: values[start:] for name, values in self._samples.items()}
-            return {"cycle": self._cycle, "start": start, **series}
+            return {
+                "cycle": self._cycle,
+                "start": start,
+                "time_s": self._samples["time_s"][start:],
+                "force_n": self._samples["force_n"][start:],
+                "depth_um": self._samples["depth_um"][start:],
+            }
 
     def claim(self) -> bool:
         """Mark the machine busy, unless it is."""
         with self._lock:
             if self._state["busy"]:
                 return False
-            self._state |= _between_runs() | {"busy": True, "phase": "connecting"}
+            self._state = {**self._state, **_between_runs(), "busy": True, "phase": "connecting"}
             self._new_cycle()
             self.version += 1
             return True
@@ -58,92 +77,109 @@ class Board:
             self.version += 1
             return True
 
-    def apply(self, kind: str, data: dict[str, Any]) -> None:
-        # Values are replaced, never changed in place, so that a shallow copy is a snapshot.
+    def apply(self, kind: str, data: Mapping[str, object]) -> None:
+        self.receive(event_of(kind, data))
+
+    def receive(self, event: Event) -> None:
         with self._lock:
-            self._state |= self._changes(kind, data)
-            self.version += kind != "samples"
+            self._change(self._state, event)
+            self.version += event["kind"] != "samples"
 
     def _new_cycle(self) -> None:
         self._cycle += 1
-        self._samples = {name: [] for name in _SERIES}
+        self._samples = _no_samples()
 
-    def _changes(self, kind: str, data: dict[str, Any]) -> dict[str, Any]:
-        state = self._state
-        match kind:
+    def _change(self, state: State, event: Event) -> None:
+        # Values are replaced, never changed in place, so that a shallow copy is a snapshot.
+        values: Values = state["values"].copy()
+        match event["kind"]:
             case "samples":
-                for name in _SERIES:
-                    self._samples[name] += data[name]
-                return {"values": state["values"] | {name: data[name][-1] for name in _SERIES[1:]}}
-            case "phase" if data["phase"] == "rest":
-                self._new_cycle()
-                return {"phase": "rest", "zero_point": None, "provisional": None}
-            case "phase" if data["phase"] in ("stopping", "done"):
-                # Sampling has ended, and an old force must not pass for the present one.
-                return data | {"values": {"temperature_c": state["values"].get("temperature_c")}}
-            case "phase" | "reading" | "at_rest" | "pause" | "load":
-                return data
+                self._samples["time_s"] += event["time_s"]
+                self._samples["force_n"] += event["force_n"]
+                self._samples["depth_um"] += event["depth_um"]
+                values |= {"force_n": event["force_n"][-1], "depth_um": event["depth_um"][-1]}
+            case "phase":
+                state["phase"] = event["phase"]
+                if event["phase"] == "rest":
+                    self._new_cycle()
+                    state |= {"zero_point": None, "provisional": None}
+                elif event["phase"] in ("stopping", "done"):
+                    # Sampling has ended, and an old force must not pass for the present one.
+                    values = {"temperature_c": values.get("temperature_c")}
+            case "reading":
+                state["provisional"] = event["provisional"]
+            case "at_rest":
+                state["instruments"], values = event["instruments"], event["values"]
+            case "pause":
+                state["pausing"] = event["pausing"]
+            case "load":
+                state["warning"] = event["warning"]
             case "temperature":
-                return {"values": state["values"] | {"temperature_c": data["celsius"]}}
+                values["temperature_c"] = event["celsius"]
             case "run":
-                return {
-                    "run": {"name": readable(Path(data["folder"]).name), "kind": data["run_kind"]}
-                }
+                name = readable(Path(event["folder"]).name)
+                state["run"] = {"name": name, "kind": event["run_kind"]}
             case "part":
-                part, made = data["part"], data["indentations"]
-                shown = {key: part[key] for key in ("block", "scale", "indenter", "earlier_sites")}
-                shown["planned_sites"] = [step["site"] for step in part["steps"]]
-                return {
-                    "part": shown,
-                    "indentations": made[-_LATEST:],
-                    "marks": [*map(_mark, made)],
+                part, made = event["part"], event["indentations"]
+                state["part"] = {
+                    "block": part["block"],
+                    "scale": part["scale"],
+                    "indenter": part["indenter"],
+                    "earlier_sites": part["earlier_sites"],
+                    "planned_sites": [step["site"] for step in part["steps"]],
                 }
+                state |= {"indentations": made[-_LATEST:], "marks": [*map(_mark, made)]}
             case "step":
-                return {"step": data, "phase": "preparing"}
+                state |= {"step": cast(Progress, data_of(event)), "phase": "preparing"}
             case "prompt":
                 self._prompts += 1
-                return {"prompt": data | {"id": self._prompts}, "phase": "waiting"}
+                state["prompt"] = {**cast(Question, data_of(event)), "id": self._prompts}
+                state["phase"] = "waiting"
             case "zero_point":
-                return {"zero_point": data}
-            case "indentation" | "imprint":
-                row = data["indentation"]
-                rows = {each["file"]: each for each in [*state["indentations"], row]}
-                marks = {mark["file"]: mark for mark in [*state["marks"], _mark(row)]}
-                return {
-                    "indentations": [*rows.values()][-_LATEST:],
-                    "marks": [*marks.values()],
-                    "checks": data.get("checks", state["checks"]),
-                    "provisional": None,
-                }
+                state["zero_point"] = cast(Contact, data_of(event))
+            case "indentation":
+                _add(state, event["indentation"])
+                state["checks"] = event["checks"]
+            case "imprint":
+                _add(state, event["indentation"])
             case "notice":
-                return {"notice": data["text"]}
+                state["notice"] = event["text"]
             case "finished":
-                return {
-                    "values": {},  # until they are read afresh
-                    "busy": False,
-                    "phase": None,
-                    "prompt": None,
-                    "pausing": False,
-                    "ending": data,
-                }
-        return {}
+                values = {}  # until they are read afresh
+                state |= {"busy": False, "phase": None, "prompt": None, "pausing": False}
+                state["ending"] = cast(Ending, data_of(event))
+        state["values"] = values
 
 
-def _between_runs() -> dict[str, Any]:
-    empty = (
-        "run",
-        "part",
-        "step",
-        "phase",
-        "prompt",
-        "zero_point",
-        "provisional",
-        "notice",
-        "ending",
-    )
-    return dict.fromkeys(empty) | {"pausing": False, "indentations": [], "marks": [], "checks": []}
+def _no_samples() -> Series:
+    return {"time_s": [], "force_n": [], "depth_um": []}
 
 
-def _mark(row: dict[str, Any]) -> dict[str, Any]:
-    use = use_of(row).replace("unread", "valid")
-    return {"file": row["file"], "use": use, **row["site"]}
+def _between_runs() -> RunState:
+    return {
+        "run": None,
+        "part": None,
+        "step": None,
+        "phase": None,
+        "prompt": None,
+        "zero_point": None,
+        "provisional": None,
+        "notice": None,
+        "ending": None,
+        "pausing": False,
+        "indentations": [],
+        "marks": [],
+        "checks": [],
+    }
+
+
+def _add(state: State, row: Indentation) -> None:
+    rows = {each["file"]: each for each in [*state["indentations"], row]}
+    marks = {mark["file"]: mark for mark in [*state["marks"], _mark(row)]}
+    state |= {"indentations": [*rows.values()][-_LATEST:], "marks": [*marks.values()]}
+    state["provisional"] = None
+
+
+def _mark(row: Indentation) -> Mark:
+    use = use_of(row)
+    return {"file": row["file"], "use": "valid" if use == "unread" else use, **row["site"]}

@@ -12,13 +12,16 @@ import zipfile
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from hsm.documents.indentation import PlottedIndentation
+from hsm.documents.summary import Summary
 from hsm.errors import InputError, MachineError
 from hsm.procedures.replay import ReplayOptions, replay_file
 from hsm.procedures.stopping import STOP_SIGNALS
 from hsm.records.archive import readable
-from hsm.records.folder import SUMMARY, RunFolder, read_json
+from hsm.records.folder import SUMMARY, RunFolder
+from hsm.records.stored_summary import read_summary
 from hsm.records.summary import summarise
 
 T = TypeVar("T")
@@ -29,7 +32,7 @@ class Jobs:
     def __init__(self) -> None:
         self._pool = self._new_pool()
 
-    async def run(self, function: Callable[..., T], *arguments: Any) -> T:
+    async def run(self, function: Callable[..., T], *arguments: object) -> T:
         try:
             return await asyncio.wrap_future(self._pool.submit(function, *arguments))
         except BrokenExecutor:
@@ -58,12 +61,16 @@ def _step_back() -> None:
     threading.Thread(target=die_with_parent, daemon=True).start()
 
 
-def run_summary(path: Path) -> dict[str, Any]:
+def run_summary(path: Path) -> Summary:
     """Return the stored result of a finished run, or what an unfinished one has so far."""
-    folder = RunFolder(path)
-    if (path / SUMMARY).exists():
-        return read_json(path / SUMMARY) | {"finished": True}
-    return summarise(folder, folder.entries(), "this run is unfinished") | {"finished": False}
+    folder, finished, problem = RunFolder(path), (path / SUMMARY).exists(), "this run is unfinished"
+    try:
+        summary = read_summary(path) if finished else None
+    except InputError as error:
+        summary, problem = None, f"{readable(str(error))}. These numbers are recomputed"
+    summary = summary or summarise(folder, folder.entries(), problem)
+    summary["finished"] = finished
+    return summary
 
 
 def run_plots(path: Path) -> None:
@@ -73,10 +80,10 @@ def run_plots(path: Path) -> None:
     plot_run(folder, folder.entries(), run_summary(path))
 
 
-def replay_with_plots(path: Path, options: ReplayOptions) -> list[dict[str, Any]]:
+def replay_with_plots(path: Path, options: ReplayOptions) -> list[PlottedIndentation]:
     from hsm.reports.trace_plots import plot_indentation
 
-    documents = []
+    documents: list[PlottedIndentation] = []
     for place, found in enumerate(replay_file(path, options)):
         image = io.BytesIO()
         if found.trace and found.method and place < _MOST_PLOTS:
@@ -84,12 +91,16 @@ def replay_with_plots(path: Path, options: ReplayOptions) -> list[dict[str, Any]
                 image, found.trace, found.result, found.method, path.name, simulated=found.simulated
             )
         documents.append(
-            found.document | {"file": path.name, "png": base64.b64encode(image.getvalue()).decode()}
+            {
+                **found.document,
+                "file": path.name,
+                "png": base64.b64encode(image.getvalue()).decode(),
+            }
         )
     return documents
 
 
-def replay_upload(data: bytes, name: str, options: ReplayOptions) -> list[dict[str, Any]]:
+def replay_upload(data: bytes, name: str, options: ReplayOptions) -> list[PlottedIndentation]:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / name).write_bytes(data)
         try:

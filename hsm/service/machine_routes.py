@@ -3,18 +3,21 @@
 import asyncio
 import json
 from collections.abc import AsyncIterator
-from typing import Any
 
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
 from hsm.analysis.imprint import imprint_hardness
+from hsm.documents.base import dump
+from hsm.documents.plan import Preview
+from hsm.documents.state import Reply, State
 from hsm.errors import InputError
 from hsm.model import Model
 from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from hsm.procedures.sweep import SweepPlan, plan_sweep, preview
+from hsm.service import replies
 from hsm.service.station import Station
-from hsm.standards.scales import ROCKWELL, parse_scale
+from hsm.standards.scales import example_scales, parse_scale
 
 _STREAM_EVERY_S = 0.05
 _FAR_FROM_NOMINAL = 0.1
@@ -32,54 +35,50 @@ class Answer(Model):
 
 
 def machine_routes(station: Station) -> APIRouter:
-    router, board, config = APIRouter(prefix="/api"), station.board, station.config
+    router, board, config = (
+        APIRouter(prefix="/api", responses=replies.MOVING),
+        station.board,
+        station.config,
+    )
 
     @router.get("/state")
-    async def state() -> dict[str, Any]:
+    async def state() -> State:
         """What the machine is doing. After a run, `busy` is false and `ending` says how."""
         return board.state()
 
-    @router.get("/events")
+    @router.get("/events", response_class=replies.EventStream, responses=replies.EVENTS)
     async def events() -> StreamingResponse:
         """Server-sent events: `state` on each change, and `samples` of the running cycle."""
-        return StreamingResponse(_stream(station), media_type="text/event-stream")
+        return replies.EventStream(_stream(station))
 
     @router.get("/scales")
     async def scales() -> list[str]:
         """The Rockwell scales, and examples of the designations of the others."""
-        return [
-            *ROCKWELL,
-            "HV 10",
-            "HV 30",
-            "HBW 2.5/62.5",
-            "HBW 2.5/187.5",
-            "HM 98.07",
-            "HM 294.2",
-        ]
+        return example_scales()
 
     @router.post("/calibrations", status_code=202)
-    def calibrate(request: CalibrationRequest, attended: bool = False) -> dict[str, Any]:
+    def calibrate(request: CalibrationRequest, attended: bool = False) -> State:
         """Start a calibration. With `attended`, a simulated machine prompts as a real one does."""
         station.require_idle()
         station.start(plan_calibration(config, request), attended)
         return board.state()
 
     @router.post("/sweeps", status_code=202)
-    def sweep(plan: SweepPlan, attended: bool = False) -> dict[str, Any]:
+    def sweep(plan: SweepPlan, attended: bool = False) -> State:
         """Start a sweep."""
         station.require_idle()
         station.start(plan_sweep(config, plan), attended)
         return board.state()
 
     @router.post("/sweeps/preview")
-    def preview_sweep(plan: SweepPlan, repeatability: float = 0.03) -> dict[str, Any]:
+    def preview_sweep(plan: SweepPlan, repeatability: float = 0.03) -> Preview:
         """Show a sweep's feasibility, sites, duration and precision, and move nothing."""
         return preview(config, plan, repeatability)
 
     @router.post("/answer", status_code=204)
     async def answer(given: Answer) -> None:
         """Answer the open `prompt`: confirm a block or a site, or enter microscope readings."""
-        prompt = board.state()["prompt"]
+        prompt, part = (state := board.state())["prompt"], state["part"]
         if prompt and prompt["id"] == given.id and prompt["question"] == "readings":
             if not given.readings_mm:
                 raise InputError("two readings in mm are needed", "readings_mm")
@@ -88,21 +87,18 @@ def machine_routes(station: Station) -> APIRouter:
                 raise InputError(result.problems[0], "readings_mm")
             # Readings are stored once, so a likely slip is sent back before it is.
             doubts = [*result.problems, *result.warnings]
-            if (
-                abs(result.hardness / board.state()["part"]["block"]["nominal"] - 1)
-                > _FAR_FROM_NOMINAL
-            ):
+            if part and abs(result.hardness / part["block"]["nominal"] - 1) > _FAR_FROM_NOMINAL:
                 doubts.append(f"{result.hardness:.4g} {result.scale} is far from the nominal value")
             if doubts and not given.confirmed:
                 raise InputError(f"{'; '.join(doubts)}. Send them again to confirm", "readings_mm")
-        station.answer(given.id, given.model_dump())
+        station.answer(given.id, dump(Reply, given))
 
     @router.post("/pause", status_code=204)
     async def pause(request: Pause) -> None:
         """Pause before the next indentation, or go on."""
         station.pause(request.paused)
 
-    @router.post("/abort", status_code=202)
+    @router.post("/abort", status_code=202, responses=replies.ACCEPTED)
     async def abort() -> None:
         """Unload and retract at once. This is never refused."""
         station.abort()

@@ -4,10 +4,10 @@ import multiprocessing
 import threading
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from hsm.config.machine import MachineConfig
 from hsm.control.safety import LOAD_ON
+from hsm.documents.state import Reply
 from hsm.errors import MachineError
 from hsm.procedures.load_record import LoadRecord
 from hsm.procedures.stopping import shout
@@ -53,10 +53,10 @@ class Station:
     def pause(self, paused: bool) -> None:
         if not self.board.state()["busy"]:
             raise Conflict("nothing is running")
-        self.board.apply("pause", {"pausing": paused})
+        self.board.receive({"kind": "pause", "pausing": paused})
         self._send("pause", paused)
 
-    def answer(self, prompt_id: int, answer: dict[str, Any]) -> None:
+    def answer(self, prompt_id: int, answer: Reply) -> None:
         if not self.board.take_prompt(prompt_id):
             raise Conflict("that question is no longer open")
         self._send("answer", answer)
@@ -72,7 +72,7 @@ class Station:
         died = self._process.exitcode != 0
         return self.board.state()["warning"] or (LoadRecord(self.config).read() if died else None)
 
-    def _send(self, order: str, argument: Any = None) -> None:
+    def _send(self, order: str, argument: object = None) -> None:
         with self._sending, suppress(OSError):  # a worker that is gone is being replaced
             self._pipe.send((order, argument))
 
@@ -103,14 +103,14 @@ class Station:
             self._reap()
             # A worker ends cleanly only when told to, by us or by a signal.
             if self.closing or self._process.exitcode == 0:
-                self.board.apply("at_rest", {"instruments": {}, "values": {}})
+                self.board.receive({"kind": "at_rest", "instruments": {}, "values": {}})
                 return
             try:
                 self._spawn()
             except MachineError as error:
                 problem = f"The control process died, and {LOAD_ON}: {error}"
                 shout(problem)
-                self.board.apply("load", {"warning": problem})
-                self.board.apply("finished", {"problems": [problem], "stopped": True})
+                self.board.receive({"kind": "load", "warning": problem})
+                self.board.receive({"kind": "finished", "problems": [problem], "stopped": True})
                 return
-            self.board.apply("finished", {"problems": [_RESTARTED], "stopped": True})
+            self.board.receive({"kind": "finished", "problems": [_RESTARTED], "stopped": True})

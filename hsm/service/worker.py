@@ -13,8 +13,11 @@ from typing import Any
 from hsm.assembly import build_machine
 from hsm.config.machine import MachineConfig
 from hsm.control.safety import sample
+from hsm.documents import plan
+from hsm.documents.base import dump
+from hsm.documents.state import Health, Question, Reply, Values
 from hsm.errors import InputError, MachineError
-from hsm.procedures.desk import Desk
+from hsm.procedures.desk import Desk, emit
 from hsm.procedures.ownership import Owned
 from hsm.procedures.preparation import default_folder
 from hsm.procedures.runs import carry_out, machine_for
@@ -40,14 +43,14 @@ class RemoteDesk(Desk):
         self.orders: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self.closing = False
         self._pipe = pipe
-        self._events: queue.SimpleQueue[tuple[str, dict[str, Any]] | None] = queue.SimpleQueue()
-        self._answer: dict[str, Any] | None = None
+        self._events: queue.SimpleQueue[tuple[str, dict[str, object]] | None] = queue.SimpleQueue()
+        self._answer: Reply | None = None
         self._paused = False
         threading.Thread(target=self._listen, daemon=True).start()
         self._sender = threading.Thread(target=self._send, daemon=True)
         self._sender.start()
 
-    def publish(self, kind: str, **data: Any) -> None:
+    def publish(self, kind: str, **data: object) -> None:
         self._events.put((kind, data))
 
     def flush(self) -> None:
@@ -59,33 +62,38 @@ class RemoteDesk(Desk):
 
     def between_indentations(self) -> None:
         if self._paused:
-            self.publish("phase", phase="paused")
+            emit(self, {"kind": "phase", "phase": "paused"})
         while self._paused and not self.aborted:
             time.sleep(_WAIT_S)
         self.check_abort()
 
     def mount(self, instruction: str) -> None:
-        self._ask("mount", instruction=instruction)
+        self._ask({"question": "mount", "instruction": instruction})
 
     def position(self, site: Site) -> None:
-        self._ask("position", site=site.model_dump())
+        self._ask({"question": "position", "site": dump(plan.Site, site)})
 
     def jog(self, instruction: str, stage_mm: tuple[float, float]) -> tuple[float, float] | None:
-        step_mm = self._ask("jog", instruction=instruction, stage_mm=stage_mm).get("step_mm")
+        step_mm = self._ask(
+            {"question": "jog", "instruction": instruction, "stage_mm": [*stage_mm]}
+        ).get("step_mm")
         return (step_mm[0], step_mm[1]) if step_mm else None
 
     def read_imprint(
         self, entry: Entry, suggested_mm: tuple[float, float] | None
     ) -> tuple[float, float]:
-        site, scale = entry.step.site.model_dump(), entry.result.scale
-        first, second = self._ask("readings", site=site, scale=scale, suggested_mm=suggested_mm)[
-            "readings_mm"
-        ]
+        question: Question = {
+            "question": "readings",
+            "site": dump(plan.Site, entry.step.site),
+            "scale": entry.result.scale,
+            "suggested_mm": [*suggested_mm] if suggested_mm else None,
+        }
+        first, second = self._ask(question)["readings_mm"] or []
         return first, second
 
-    def _ask(self, question: str, **details: Any) -> dict[str, Any]:
+    def _ask(self, question: Question) -> Reply:
         self._answer = None
-        self.publish("prompt", question=question, **details)
+        emit(self, {"kind": "prompt", **question})
         while self._answer is None:
             self.check_abort()
             time.sleep(_WAIT_S)
@@ -123,7 +131,7 @@ class Worker:
 
     def serve(self) -> None:
         with owning(self._session.machine), machine_log(self._config):
-            self._desk.publish("ready")
+            emit(self._desk, {"kind": "ready"})
             while not self._desk.closing:
                 self._watch()
                 with suppress(queue.Empty):
@@ -137,7 +145,7 @@ class Worker:
 
     def _unload(self) -> None:
         if not self._taken:
-            self._desk.publish("notice", text=self._session.unload().message)
+            emit(self._desk, {"kind": "notice", "text": self._session.unload().message})
 
     def _run(self, planned: Run | Path, attended: bool) -> None:
         self._desk.attended = attended
@@ -165,12 +173,13 @@ class Worker:
             problems, stopped = [str(error)], True
         self._connected.clear()
         self._depth_zero_um = None
-        self._desk.publish("finished", problems=problems, stopped=stopped)
+        emit(self._desk, {"kind": "finished", "problems": problems, "stopped": stopped})
 
     def _watch(self) -> None:
         """Read each instrument at rest, and reconnect those that have failed."""
-        instruments, states = self._session.machine.instruments, {}
-        values: dict[str, float] = {}
+        instruments = self._session.machine.instruments
+        states: dict[str, Health] = {}
+        values: Values = {}
         self._taken = False
         for role, instrument in instruments.by_role().items():
             try:
@@ -187,9 +196,9 @@ class Worker:
                 if isinstance(error, Owned):  # that process is using the other instruments too
                     self._taken = True
                     break
-        self._desk.publish("at_rest", instruments=states, values=values)
+        emit(self._desk, {"kind": "at_rest", "instruments": states, "values": values})
 
-    def _read(self, role: str) -> dict[str, float]:
+    def _read(self, role: str) -> Values:
         instruments, config = self._session.machine.instruments, self._config
         if role == "loader":
             return {"support_um": instruments.loader.state().position_um}
@@ -212,6 +221,6 @@ def work(config: MachineConfig, speed: float, pipe: Connection) -> None:
         with desk.handling_signals():
             Worker(config, speed, desk).serve()
     except (InputError, MachineError) as error:
-        desk.publish("refused", text=str(error))
+        emit(desk, {"kind": "refused", "text": str(error)})
     finally:
         desk.flush()

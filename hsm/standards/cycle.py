@@ -4,7 +4,8 @@ from pydantic import Field
 
 from hsm.model import Model
 from hsm.standards.data import table
-from hsm.standards.scales import RockwellScale, Scale
+from hsm.standards.families import rules_of
+from hsm.standards.scales import Scale
 
 REFERENCE: dict[str, float] = table("limits")["reference"]
 
@@ -49,13 +50,7 @@ class Cycle(Model):
 
 def cycle_limits(scale: Scale) -> dict[str, Limit]:
     """Return the definition's limit on each timing that has one."""
-    limits = table("limits")["limits"]
-    rows = dict(limits[scale.family])
-    if isinstance(scale, RockwellScale) and scale.superficial:
-        rows |= limits["superficial"]
-    if scale.dwell_s:
-        rows["t_td_s"] = {"low": scale.dwell_s - 1, "high": scale.dwell_s + 1, "confirmed": False}
-    return {name: Limit(**row) for name, row in rows.items()}
+    return {name: Limit.model_validate(row) for name, row in rules_of(scale).cycle_limits().items()}
 
 
 def condition_limit(name: str) -> Limit:
@@ -65,8 +60,4 @@ def condition_limit(name: str) -> Limit:
 
 def reference_cycle(scale: Scale) -> Cycle:
     """Return the cycle that runs when nothing else is asked. Rockwell's t_aa has no reference."""
-    if scale.family == "rockwell":
-        return Cycle(**{name: value for name, value in REFERENCE.items() if name in QUANTITIES})
-    if scale.family == "martens":
-        return Cycle(t_aa_s=10, t_td_s=10)
-    return Cycle(t_aa_s=7, t_td_s=scale.dwell_s or 14)
+    return Cycle(**rules_of(scale).reference_cycle())

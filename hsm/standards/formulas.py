@@ -3,9 +3,10 @@
 import math
 from typing import Any, TypeVar
 
-from hsm.standards.scales import STANDARD_GRAVITY
+STANDARD_GRAVITY = 9.80665
 
-Number = TypeVar("Number", bound=Any)
+Operand = Any  # GTC's uncertain numbers have no types
+Number = TypeVar("Number", bound=Operand)
 
 # The indenter's surface over the depth squared.
 MARTENS_AREA = {"vickers": 26.43, "berkovich": 26.43, "modified-berkovich": 26.97}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,16 @@ _CANDIDATES = 20_000
 Size = tuple[float, float] | None  # of a rectangular block, along x and y
 
 
+class Clearance(NamedTuple):
+    """The least distances of a site, in sizes of its imprint."""
+
+    spacing: float
+    edge: float
+
+
+CLEARANCE = Clearance(RULES["spacing"], RULES["edge"])
+
+
 class Site(Model):
     x_mm: float
     y_mm: float
@@ -26,24 +37,38 @@ class Site(Model):
         return f"x = {self.x_mm:+.1f} mm, y = {self.y_mm:+.1f} mm"
 
 
-def usable_radius_mm(diameter_mm: float, imprint_mm: float) -> float:
-    return diameter_mm / 2 - float(RULES["edge"]) * imprint_mm
+def usable_radius_mm(
+    diameter_mm: float, imprint_mm: float, clearance: Clearance = CLEARANCE
+) -> float:
+    return diameter_mm / 2 - clearance.edge * imprint_mm
 
 
-def on_face(point: complex, diameter_mm: float, imprint_mm: float, size_mm: Size = None) -> Site:
+def on_face(
+    point: complex,
+    diameter_mm: float,
+    imprint_mm: float,
+    size_mm: Size = None,
+    clearance: Clearance = CLEARANCE,
+) -> Site:
     """Return the site for a point of the unit disc, whose rim is as near the edge as is allowed."""
-    radii_mm = [usable_radius_mm(mm, imprint_mm) for mm in size_mm or (diameter_mm, diameter_mm)]
+    radii_mm = [
+        usable_radius_mm(mm, imprint_mm, clearance) for mm in size_mm or (diameter_mm, diameter_mm)
+    ]
     if size_mm and point:  # circles become rectangles, and keep their share of the area
         point *= abs(point) / max(abs(point.real), abs(point.imag))
     return Site(x_mm=radii_mm[0] * point.real, y_mm=radii_mm[1] * point.imag, imprint_mm=imprint_mm)
 
 
 def free_site(
-    wanted: Site, diameter_mm: float, taken: Sequence[Site], size_mm: Size = None
+    wanted: Site,
+    diameter_mm: float,
+    taken: Sequence[Site],
+    size_mm: Size = None,
+    clearance: Clearance = CLEARANCE,
 ) -> Site:
     """Return the site nearest to the wanted one that keeps its distance from edge and others."""
     others = np.array([(s.x_mm, s.y_mm, s.imprint_mm) for s in taken]).reshape(-1, 3)
-    spacing_mm = RULES["spacing"] * np.maximum(others[:, 2], wanted.imprint_mm)
+    spacing_mm = clearance.spacing * np.maximum(others[:, 2], wanted.imprint_mm)
     # Candidates lie on a spiral about the wanted site, rounded to what an operator can set.
     for first in range(0, _CANDIDATES, 100):
         turns = np.arange(first, first + 100)
@@ -51,10 +76,10 @@ def free_site(
         points = np.round(complex(wanted.x_mm, wanted.y_mm) + offsets, 1)
         distances = np.abs(points[:, None] - (others[:, 0] + 1j * others[:, 1]))
         free = (distances >= spacing_mm).all(axis=1)
-        free &= np.abs(points) <= usable_radius_mm(diameter_mm, wanted.imprint_mm)
+        free &= np.abs(points) <= usable_radius_mm(diameter_mm, wanted.imprint_mm, clearance)
         if size_mm:
             for along, mm in zip((points.real, points.imag), size_mm, strict=True):
-                free &= np.abs(along) <= usable_radius_mm(mm, wanted.imprint_mm)
+                free &= np.abs(along) <= usable_radius_mm(mm, wanted.imprint_mm, clearance)
         if free.any():
             point = complex(points[free.argmax()])
             return Site(x_mm=point.real + 0.0, y_mm=point.imag + 0.0, imprint_mm=wanted.imprint_mm)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hsm.standards.cycle import reference_cycle
-from hsm.standards.formulas import martens_mpa, vickers
-from hsm.standards.scales import STANDARD_GRAVITY, RockwellScale, Scale
+from hsm.standards.families import rules_of
+from hsm.standards.scales import Scale
 from hsm.standards.sensitivities import published_coefficient
 from hsm.uncertainty.inputs import CoefficientSet, MachineUncertainty
 from hsm.uncertainty.specification import BudgetFile, Input, coefficient_name
@@ -48,10 +48,7 @@ def calibration_budget(
     """With `correct`, known deviations are corrected for; without, they count as uncertainty."""
     builder = _Builder(measured, machine, sets, correct)
     scale = measured.scale
-    if isinstance(scale, RockwellScale):
-        builder.rockwell(scale)
-    else:
-        builder.single_force()
+    rules_of(scale).budget(builder)
     builder.cycle()
     builder.block()
     specification = BudgetFile(
@@ -73,69 +70,25 @@ class _Builder:
         correct: bool,
     ) -> None:
         self._measured, self._machine, self._correct = measured, machine, correct
-        self._mean = float(np.mean(measured.values))
-        reach = 10 if measured.scale.family == "rockwell" else 0.2 * self._mean
+        self.mean = float(np.mean(measured.values))
+        self.forces_n, self.u_zero_point_um = measured.forces_n, measured.u_zero_point_um
+        reach = rules_of(measured.scale).coefficient_reach(self.mean)
         usable = [
             each
             for each in reversed(sets)  # of two equally near, the later one
             if each.scale == measured.scale.name
-            and abs(each.hardness - self._mean) <= reach
+            and abs(each.hardness - self.mean) <= reach
             and (measured.simulated or not each.simulated)
         ]
         self._sets = sorted(
-            usable, key=lambda each: round(abs(each.hardness - self._mean) / reach, 1)
+            usable, key=lambda each: round(abs(each.hardness - self.mean) / reach, 1)
         )
         self._taken_from: dict[str, CoefficientSet] = {}
         self.inputs: dict[str, Input] = {}
         self.missing: list[str] = []
 
-    def rockwell(self, scale: RockwellScale) -> None:
-        self.inputs["depth"] = Input(
-            value=scale.depth_um(self._mean), half_width=self._given("depth_um")
-        )
-        nominal_n = (scale.preliminary_n, scale.force_n)
-        for name, actual, nominal in zip(
-            ("preliminary_force", "force"), self._measured.forces_n, nominal_n, strict=True
-        ):
-            self._influence(name, nominal * self._given(f"{name}_relative"), actual - nominal)
-        if scale.ball_mm:
-            self._influence("ball", self._given("ball_mm"))
-        else:
-            self._influence("angle", self._given("angle_deg"))
-            self._influence("radius", self._given("radius_mm"))
-        self.inputs["reproducibility"] = Input(
-            u=self._given("reproducibility_hr"), coefficient=1, unit=scale.unit
-        )
-
-    def single_force(self) -> None:
-        scale, force_n, mean = self._measured.scale, self._measured.forces_n[1], self._mean
-        inputs = self.inputs
-        inputs["force"] = Input(value=force_n, half_width=force_n * self._given("force_relative"))
-        # Each size is the one that gives the mean hardness.
-        if scale.family == "martens":
-            depth_um = math.sqrt(martens_mpa(force_n, 1.0) / mean)
-            per_um = 2 * mean / depth_um
-            inputs["depth"] = Input(value=depth_um, half_width=self._given("depth_um"))
-            inputs["zero_point"] = Input(
-                u=self._measured.u_zero_point_um, coefficient=per_um, unit="µm"
-            )
-            inputs["compliance"] = Input(
-                half_width=self._given("compliance_um_n"), coefficient=per_um * force_n, unit="µm/N"
-            )
-            inputs["area"] = Input(half_width=self._given("area_relative"), coefficient=-mean)
-        elif ball_mm := scale.ball_mm:
-            cap_mm = force_n / (STANDARD_GRAVITY * math.pi * ball_mm * mean)
-            diameter_mm = 2 * math.sqrt(cap_mm * (ball_mm - cap_mm))
-            inputs["ball"] = Input(value=ball_mm, half_width=self._given("ball_mm"))
-            inputs["diameter"] = Input(value=diameter_mm, half_width=self._given("microscope_mm"))
-        else:
-            diagonal_mm = math.sqrt(vickers(force_n, 1.0) / mean)
-            per_degree = mean * math.radians(0.5) / math.tan(math.radians(68))
-            inputs["diagonal"] = Input(value=diagonal_mm, half_width=self._given("microscope_mm"))
-            inputs["angle"] = Input(half_width=self._given("angle_deg"), coefficient=per_degree)
-        inputs["reproducibility"] = Input(
-            u=self._given("reproducibility_relative"), coefficient=mean
-        )
+    def add(self, name: str, **stated: float | str) -> None:
+        self.inputs[name] = Input.model_validate(stated)
 
     def cycle(self) -> None:
         reference = reference_cycle(self._measured.scale)
@@ -147,12 +100,12 @@ class _Builder:
                 continue
             values = np.array(self._measured.timings[key])
             half_width = (
-                references[key] * self._given("velocity_relative")
+                references[key] * self.given("velocity_relative")
                 if name == "v_fa"
-                else self._given("time_s")
+                else self.given("time_s")
             )
             scatter = math.sqrt(3 * values.var(ddof=1) / len(values))
-            self._influence(name, math.hypot(half_width, scatter), values.mean() - references[key])
+            self.influence(name, math.hypot(half_width, scatter), values.mean() - references[key])
 
     def block(self) -> None:
         values = np.array(self._measured.values)
@@ -182,13 +135,13 @@ class _Builder:
             ]
         return tuple(pairs)
 
-    def _given(self, key: str) -> float:
+    def given(self, key: str) -> float:
         value: float | None = getattr(self._machine, key)
         if value is None:
             self.missing.append(f"uncertainty.{key} in the machine file")
         return value or 0.0
 
-    def _influence(self, name: str, half_width: float, deviation: float = 0.0) -> None:
+    def influence(self, name: str, half_width: float, deviation: float = 0.0) -> None:
         if not (found := self._coefficient(name)):
             self.missing.append(f"the sensitivity coefficient of {name}")
             return
@@ -210,5 +163,5 @@ class _Builder:
                     return coefficient.value, coefficient.u, each.source
         if name in self._measured.model_sensitivities:
             return self._measured.model_sensitivities[name], 0.0, MODEL_SOURCE
-        published = published_coefficient(self._measured.scale.name, name, self._mean)
+        published = published_coefficient(self._measured.scale.name, name, self.mean)
         return published and (published[0], 0.0, published[1])

@@ -1,29 +1,26 @@
 """A budget as its file states it, and the one model that both evaluations share."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from hsm.errors import InputError
 from hsm.model import Array, Model, Text
-from hsm.standards.formulas import brinell, martens_mpa, vickers
-from hsm.standards.scales import RockwellScale, parse_scale
+from hsm.standards.families import FAMILIES
+from hsm.standards.families.base import Formula
+from hsm.standards.formulas import Operand
+from hsm.standards.scales import Family, parse_scale
 from hsm.standards.sensitivities import published_coefficient
 
 Distribution = Literal["normal", "rectangular", "triangular", "t"]
 
 _DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6)}
 # The inputs of each formula, with their units. Any other input enters through a coefficient.
-FORMULA_INPUTS = {
-    "rockwell": {"depth": "µm"},
-    "brinell": {"force": "N", "ball": "mm", "diameter": "mm"},
-    "vickers": {"force": "N", "diagonal": "mm"},
-    "martens": {"force": "N", "depth": "µm"},
-}
+FORMULA_INPUTS = {family: rules.formula_inputs for family, rules in FAMILIES.items()}
 INFLUENCE_UNITS = {
     "preliminary_force": "N",
     "force": "N",
@@ -74,7 +71,7 @@ class Input(Model):
 
 
 class BudgetFile(Model):
-    model: Literal["rockwell", "brinell", "vickers", "martens"]
+    model: Family
     scale: str | None = None  # Rockwell only
     pyramid: Literal["vickers", "berkovich", "modified-berkovich"] = "vickers"  # Martens only
     coverage: float = Field(0.95, ge=0.5, le=0.999)
@@ -100,7 +97,7 @@ class MeasurementModel:
     quantities: tuple[Quantity, ...]
     correlation: Array
     # Takes floats, arrays or uncertain numbers by name.
-    function: Callable[[Mapping[str, Any]], Any]
+    function: Formula
     # An input and its uncertain coefficient, whose product has a term of second order.
     products: tuple[tuple[str, str], ...]
 
@@ -136,7 +133,7 @@ def build_model(budget: BudgetFile) -> MeasurementModel:
         elif coefficient is not None:
             exact[name] = coefficient
 
-    def function(x: Mapping[str, Any]) -> Any:
+    def function(x: Mapping[str, Operand]) -> Operand:
         terms = [c * x[name] for name, c in exact.items()] + [x[a] * x[b] for a, b in products]
         return sum(terms, formula(x))
 
@@ -146,24 +143,15 @@ def build_model(budget: BudgetFile) -> MeasurementModel:
     )
 
 
-def _formula(budget: BudgetFile) -> tuple[Callable[[Mapping[str, Any]], Any], str]:
+def _formula(budget: BudgetFile) -> tuple[Formula, str]:
     for name, unit in FORMULA_INPUTS[budget.model].items():
         if name not in budget.inputs or budget.inputs[name].value <= 0:
             raise InputError(
                 f"a {budget.model} budget needs inputs.{name}, a positive value in {unit}"
             )
-    match budget.model:
-        case "brinell":
-            if budget.inputs["diameter"].value >= budget.inputs["ball"].value:
-                raise InputError("the imprint's diameter must be less than the ball's")
-            return lambda x: brinell(x["force"], x["ball"], x["diameter"]), "HBW"
-        case "vickers":
-            return lambda x: vickers(x["force"], x["diagonal"]), "HV"
-        case "martens":
-            return lambda x: martens_mpa(x["force"], x["depth"], budget.pyramid), "MPa"
-    if not budget.scale or not isinstance(scale := parse_scale(budget.scale), RockwellScale):
-        raise InputError('a rockwell budget needs a Rockwell scale, such as scale = "HRC"')
-    return lambda x: scale.hardness(x["depth"]), scale.name
+    rules, values = FAMILIES[budget.model], {name: x.value for name, x in budget.inputs.items()}
+    named = budget.scale if rules.measures == "depth increase" else None
+    return rules.formula(values, parse_scale(named) if named else None, budget.pyramid)
 
 
 def _correlation_matrix(

@@ -1,7 +1,10 @@
 """Other people's drivers, unmodified, against the served simulator."""
 
 import os
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -79,6 +82,12 @@ def test_qcodes_takes_a_buffered_trace(tmp_path):
 
 def test_zaber_motion_homes_and_moves_the_stage(tmp_path):
     client("zaber_motion")
+    # In a process of its own, since the library never ends its threads.
+    code = f"from {__name__} import *; use_zaber_motion(Path({str(tmp_path)!r}))"
+    subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=True)
+
+
+def use_zaber_motion(tmp_path):
     from zaber_motion import BadDataException, DeviceDbSourceType, Library
     from zaber_motion.ascii import Connection
 

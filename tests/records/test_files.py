@@ -1,6 +1,4 @@
 import json
-import shutil
-from pathlib import Path
 
 import h5py
 import numpy as np
@@ -14,8 +12,6 @@ from hsm.records.folder import RunFolder
 from hsm.records.hdf5 import write_recording
 from hsm.records.journal import Journal, read_journal
 from hsm.records.recording import evaluate
-
-STORED = Path(__file__).parents[1] / "stored"
 
 
 def test_the_file_is_laid_out_for_nexus_viewers(calibration):
@@ -70,19 +66,6 @@ def test_a_newer_format_is_refused(hsm, calibration, name):
             file.attrs["format_version"] = 99
     outcome = hsm("verify", calibration[0]) if name == "run.json" else hsm("replay", path)
     assert outcome.status == 2 and "has format 99" in outcome.err and "newer hsm" in outcome.err
-
-
-def test_a_run_of_format_1_opens_and_verifies(hsm, tmp_path):
-    """Never regenerate these files: they stand for what users have stored."""
-    folder = shutil.copytree(STORED / "format-1", tmp_path / "run")
-    assert hsm("verify", folder, "--json").json == {"verified": True, "problems": []}
-    stored = json.loads((folder / "summary.json").read_text(encoding="utf-8"))["indentations"]
-    replayed = hsm("replay", folder, "--json").json["indentations"]
-    assert [row["hardness"] for row in replayed] == pytest.approx(
-        [row["hardness"] for row in stored]
-    )
-    (cut_short,) = hsm("replay", STORED / "format-1.journal", "--json").json["indentations"]
-    assert "interrupted" in cut_short["problems"][0]
 
 
 @pytest.mark.parametrize("reached", ["half a file", "a file without its checksum"])

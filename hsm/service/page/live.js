@@ -2,7 +2,7 @@
 import { number, onSubmit, post } from "./api.js";
 import { byId, duration, el, figure, fill, fixed, hint, problem, table, tag } from "./dom.js";
 import { blockMap, mapKey } from "./map.js";
-import { indentationTable, symbol, unitOf, use } from "./results.js";
+import { indentationTable, symbol, unitOf } from "./results.js";
 
 const ROCKWELL_ONLY = ["preload", "preliminary dwell", "final dwell"];
 const PHASES = ["approach", "search", "preload", "preliminary dwell", "loading", "final loading", "total dwell", "unloading", "final dwell", "retract"];
@@ -142,8 +142,8 @@ function showResult({ indentations, checks, zero_point: zero, provisional, part 
     byId("result"),
     el("h3", {}, running ? "Provisional reading" : last ? `Last indentation, ${last.file}` : "Last indentation"),
     running && el("p", { class: "big" }, `${fixed(provisional)} ${unit}`),
-    !running && el("p", { class: "big" }, last?.hardness == null ? "– " : `${fixed(last.hardness)} ${unit} `, last && tag(use(last))),
-    !running && last && use(last) === "invalid" && last.problems.map(problem),
+    !running && el("p", { class: "big" }, last?.hardness == null ? "– " : `${fixed(last.hardness)} ${unit} `, last && tag(last.use)),
+    !running && last && last.use === "invalid" && last.problems.map(problem),
     zero && (zero.problem ? problem(zero.problem) : hint(`Latest zero point: ${fixed(zero.from_rest_um, zero.u_um < 0.05 ? 3 : 2)} µm, u\u00a0=\u00a0${figure(zero.u_um, 2)}\u00a0µm`)),
     !running && checks.length > 0 && [
       table(["", "Measured", "Tolerance", ""], checks.map((check) => [

@@ -6,15 +6,13 @@ export const symbol = (key) => {
   return el("span", {}, el("var", {}, letter === "v" ? "V" : letter), el("sub", {}, index));
 };
 export const unitOf = (key) => (key.startsWith("v_") ? "µm/s" : "s");
-const unread = (row) => row.problems.length === 1 && row.problems[0].includes("microscope");
-export const use = (row) => (row.seating && (unread(row) || row.hardness != null) ? "seating" : row.valid ? "valid" : unread(row) ? "unread" : "invalid");
 const TIMINGS = ["t_p_s", "t_aa_s", "v_fa_um_s", "t_td_s", "t_rd_s"];
 
 export function indentationTable(rows, name = (row) => row.file) {
   const keys = TIMINGS.filter((key) => !rows.length || rows.some((row) => row.cycle[key] != null));
   return table(
     ["File", "Use", "Hardness", ...keys.map((key) => [symbol(key), ` / ${key.startsWith("v_") ? "(µm/s)" : "s"}`])],
-    rows.map((row) => [name(row), el("span", { title: row.problems.join("; ") }, tag(use(row))), el("strong", {}, fixed(row.hardness)), ...keys.map((key) => fixed(row.cycle[key]))]),
+    rows.map((row) => [name(row), el("span", { title: row.problems.join("; ") }, tag(row.use)), el("strong", {}, fixed(row.hardness)), ...keys.map((key) => fixed(row.cycle[key]))]),
   );
 }
 

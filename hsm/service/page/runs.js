@@ -97,9 +97,9 @@ function actions(path, run, shown) {
     location.hash = "";
   }
   async function verify() {
-    const { verified, problems } = await get(`${path}/verification`);
+    const { verified, problems, notes = [] } = await get(`${path}/verification`);
     verdict.className = verified ? "good" : "bad";
-    verdict.textContent = verified ? "Every file is as recorded, and every number follows from the raw samples." : problems.join("; ");
+    verdict.textContent = verified ? ["Every file is as recorded, and every number follows from the raw samples.", ...notes.map((note) => `Note on ${note}.`)].join(" ") : problems.join("; ");
   }
   async function plots() {
     await post(`${path}/plots`);

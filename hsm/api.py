@@ -1,0 +1,112 @@
+"""What `import hsm` offers: each job in one call. None of them prints."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from hsm.config.files import read_machine_file, simulated_config
+from hsm.config.machine import MachineConfig
+from hsm.documents.archive import Verification
+from hsm.documents.base import dump
+from hsm.documents.certificate import Certificate
+from hsm.documents.indentation import Indentation
+from hsm.documents.uncertainty import Budget
+from hsm.errors import InputError
+from hsm.inputs.toml import read_toml, validate
+from hsm.procedures import certify as certificates, replay as replays
+from hsm.procedures.desk import Desk
+from hsm.procedures.preparation import CalibrationRequest, plan_calibration
+from hsm.procedures.runs import Outcome, start
+from hsm.procedures.session import unload_if_noted
+from hsm.procedures.sweep import SweepBlock, SweepPlan, plan_sweep
+from hsm.records.run import Run
+from hsm.uncertainty.budget import evaluate_budget
+from hsm.uncertainty.specification import BudgetFile
+
+File = str | PathLike[str]
+Machine = File | MachineConfig | Literal["sim"]
+
+
+def calibrate(
+    scale: str,
+    nominal: float,
+    *,
+    machine: Machine,
+    out: File | None = None,
+    desk: Desk | None = None,
+    **details: object,
+) -> Outcome:
+    """Calibrate a block. `machine` is a machine file, or "sim" for the typical simulated machine.
+
+    `details` are the fields of `CalibrationRequest`, such as `block`, `cycle` and `seed`. A real
+    machine needs a `desk` that answers its prompts. A fault comes back as the outcome's `fault`.
+    """
+    config = _config(machine, desk)
+    request = validate(CalibrationRequest, {"scale": scale, "nominal": nominal, **details})
+    return _start(plan_calibration(config, request), machine, out, desk)
+
+
+def sweep(
+    plan: File | SweepPlan | None = None,
+    *,
+    machine: Machine,
+    out: File | None = None,
+    desk: Desk | None = None,
+    **details: object,
+) -> Outcome:
+    """Run a plan, or sweep the one block that `details` describe with the keys of a plan file."""
+    config = _config(machine, desk)
+    of_run = {name: details.pop(name) for name in ("operator", "seed") if name in details}
+    if bool(plan) == bool(details):
+        raise InputError("describe the sweep either by a plan, or by scale, nominal and levels")
+    if not plan:
+        plan = SweepPlan(blocks=(validate(SweepBlock, details),))
+    elif not isinstance(plan, SweepPlan):
+        plan = read_toml(Path(plan), SweepPlan)
+    return _start(plan_sweep(config, validate(SweepPlan, dict(plan) | of_run)), machine, out, desk)
+
+
+def replay(paths: File | Iterable[File], **options: object) -> list[Indentation]:
+    """Recompute files or folders. `options` are the fields of `ReplayOptions`, such as `scale`."""
+    listed = [paths] if isinstance(paths, str | PathLike) else paths
+    found = replays.replay([*map(Path, listed)], validate(replays.ReplayOptions, options))
+    return [each.document for each in found]
+
+
+def budget(
+    stated: File | Mapping[str, object], *, seed: int = 1, trials: int | None = None
+) -> Budget:
+    """Evaluate a budget file, or a dict with its keys, by JCGM 100 and by Monte Carlo."""
+    if isinstance(stated, Mapping):
+        return dump(Budget, evaluate_budget(validate(BudgetFile, stated), seed, trials))
+    return dump(Budget, evaluate_budget(read_toml(Path(stated), BudgetFile), seed, trials))
+
+
+def certify(run: File | Outcome, *, replace: bool = False, **details: object) -> Certificate:
+    """Write a run's certificate. `details` are the fields of `CertificateRequest`."""
+    request = validate(certificates.CertificateRequest, details)
+    return certificates.certify(_folder(run), request, replace=replace)
+
+
+def verify(run: File | Outcome) -> Verification:
+    """Check a run's files against their checksums, and recompute its numbers."""
+    return certificates.examine(_folder(run))
+
+
+def _folder(run: File | Outcome) -> Path:
+    return run.folder.path if isinstance(run, Outcome) else Path(run)
+
+
+def _config(machine: Machine, desk: Desk | None) -> MachineConfig:
+    if machine == "sim":
+        return simulated_config()
+    config = machine if isinstance(machine, MachineConfig) else read_machine_file(Path(machine))
+    unload_if_noted(config, desk or Desk())
+    return config
+
+
+def _start(run: Run, machine: Machine, out: File | None, desk: Desk | None) -> Outcome:
+    if machine != "sim" and not isinstance(machine, MachineConfig):
+        run = run.model_copy(update={"machine_file": str(Path(machine).resolve())})
+    return start(run, Path(out) if out else None, desk)

@@ -1,0 +1,1 @@
+"""The types of the plain dictionaries that are printed, stored, served and published."""

@@ -1,0 +1,95 @@
+"""What a certificate states. Figures are text, rounded once for the PDF and the DCC alike."""
+
+from typing import Annotated, Literal, NotRequired
+
+from hsm.documents.base import Document, about
+from hsm.documents.plan import Block, Point
+
+
+class Laboratory(Document):
+    name: Annotated[str, about("Of the laboratory")]
+    street: Annotated[str, about("Of its address")]
+    post_code: Annotated[str, about("Of its address")]
+    city: Annotated[str, about("Of its address")]
+    country_code: Annotated[str, about("After ISO 3166")]
+    email: Annotated[str, about("Of the laboratory")]
+    signatory: Annotated[str, about("Who signs")]
+    traceability: Annotated[str, about("Its statement of traceability")]
+
+
+class StatedIndentation(Point):
+    number: Annotated[str, about("In the run")]
+    use: Annotated[Literal["counted", "seating", "invalid"], about("What became of it")]
+    hardness: Annotated[str | None, about("Of one that is counted")]
+
+
+class StatedTiming(Document):
+    name: Annotated[str, about("In words")]
+    symbol: Annotated[str, about("Such as t_aa")]
+    unit: Annotated[str, about("Of the four figures")]
+    reference: Annotated[str | None, about("The definition's value, if it has one")]
+    mean: Annotated[str, about("Of the counted indentations")]
+    low: Annotated[str, about("Their least")]
+    high: Annotated[str, about("Their greatest")]
+
+
+class StatedContribution(Document):
+    name: Annotated[str, about("Of the input")]
+    u: Annotated[str, about("Its standard uncertainty, with the unit")]
+    distribution: Annotated[str, about("Its shape")]
+    sensitivity: Annotated[str, about("Of the result to it")]
+    contribution: Annotated[str, about("In the unit of the result")]
+    source: Annotated[str, about("Of the coefficient")]
+
+
+class Standard(Document):
+    name: Annotated[str, about("The part of the machine")]
+    certificate: Annotated[str, about("Of its own calibration")]
+    due: Annotated[str, about("The date of the next, or empty")]
+
+
+class Particulars(Document):
+    number: Annotated[str, about("Of the certificate")]
+    customer: Annotated[str, about("Whom it is for")]
+    customer_address: Annotated[str, about("On one line")]
+    issued: Annotated[str, about("The date")]
+    software: Annotated[str, about("The release of hsm")]
+    simulated: Annotated[bool, about("Whether a simulator made the data")]
+    laboratory: Annotated[Laboratory, about("Who issues it")]
+    data_sha256: Annotated[str, about("Of the run's list of checksums")]
+    place_in_plan: NotRequired[Annotated[int | None, about("Of the block, from 1")]]
+
+
+class Findings(Document):
+    scale: Annotated[str, about("The scale's designation")]
+    unit: Annotated[str, about("Of the hardness")]
+    definition: Annotated[str, about("Of the scale")]
+    block: Annotated[Block, about("The block")]
+    indenter: Annotated[str, about("The indenter's identity")]
+    indenter_form: Annotated[str, about("Its nominal shape")]
+    operator: Annotated[str, about("Who ran the machine")]
+    machine: Annotated[str, about("Its name")]
+    began: Annotated[str, about("The date of the first indentation")]
+    ended: Annotated[str, about("The date of the last")]
+    value: Annotated[str, about("The certified hardness")]
+    mean: Annotated[str, about("Of the counted indentations")]
+    correction: Annotated[str | None, about("To the reference cycle, if it was made")]
+    expanded: Annotated[str, about("U = k u")]
+    u: Annotated[str, about("The standard uncertainty")]
+    k: Annotated[str, about("The coverage factor")]
+    coverage: Annotated[str, about("The probability of the interval")]
+    non_uniformity: Annotated[str, about("The range of the counted indentations")]
+    non_uniformity_limit: Annotated[str | None, about("If the scale has one")]
+    preliminary_n: Annotated[str | None, about("As the weights give it")]
+    force_n: Annotated[str, about("The total force, as the weights give it")]
+    temperatures_c: Annotated[list[str], about("First, last, least and greatest")]
+    indentations: Annotated[list[StatedIndentation], about("All that were made")]
+    cycle: Annotated[list[StatedTiming], about("As measured")]
+    contributions: Annotated[list[StatedContribution], about("The budget")]
+    standards: Annotated[list[Standard], about("What the machine is traceable through")]
+    instruments: Annotated[dict[str, str], about("Each role's own identity")]
+    warnings: Annotated[list[str], about("Doubts that leave it valid")]
+
+
+class Certificate(Particulars, Findings):
+    pass

@@ -1,0 +1,139 @@
+"""What a procedure tells its `Desk`, which gets each as `publish(kind, **rest)`."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, cast
+
+from hsm.documents.base import Document, about
+from hsm.documents.indentation import Check, Indentation
+from hsm.documents.plan import Part
+from hsm.documents.state import Contact, Ending, Health, Progress, Question, Series, Values
+
+
+class RunBegins(Document):
+    kind: Annotated[Literal["run"], about("A run starts, or is resumed")]
+    folder: Annotated[str, about("Its path")]
+    run_kind: Annotated[str, about("`measure`, `calibration` or `sweep`")]
+
+
+class PartBegins(Document):
+    kind: Annotated[Literal["part"], about("It is another block's turn")]
+    part: Annotated[Part, about("Its plan")]
+    indentations: Annotated[list[Indentation], about("Those that it has already")]
+
+
+class StepBegins(Progress):
+    kind: Annotated[Literal["step"], about("An indentation is about to be made")]
+
+
+class TaskBegins(Document):
+    kind: Annotated[Literal["task"], about("Commissioning goes on to its next task")]
+    done: Annotated[int, about("Tasks so far")]
+    total: Annotated[int, about("Tasks in all")]
+    text: Annotated[str, about("What it does now")]
+
+
+class TemperatureRead(Document):
+    kind: Annotated[Literal["temperature"], about("Before each indentation")]
+    celsius: Annotated[float, about("Of the room")]
+
+
+class PhaseBegins(Document):
+    kind: Annotated[Literal["phase"], about("The cycle goes on")]
+    phase: Annotated[str, about("Its name")]
+
+
+class SamplesTaken(Series):
+    kind: Annotated[Literal["samples"], about("Only for a desk with `wants_samples`")]
+
+
+class ContactFound(Contact):
+    kind: Annotated[Literal["zero_point"], about("In the first dwell")]
+
+
+class DepthRead(Document):
+    kind: Annotated[Literal["reading"], about("After the final reading of a Rockwell cycle")]
+    provisional: Annotated[float, about("The hardness, before the analysis")]
+
+
+class IndentationMade(Document):
+    kind: Annotated[Literal["indentation"], about("It has been stored")]
+    indentation: Annotated[Indentation, about("Its result")]
+    checks: Annotated[list[Check], about("Its timings")]
+
+
+class ImprintRead(Document):
+    kind: Annotated[Literal["imprint"], about("The microscope's readings have been stored")]
+    indentation: Annotated[Indentation, about("Its result")]
+
+
+class Notice(Document):
+    kind: Annotated[Literal["notice"], about("A remark for the operator")]
+    text: Annotated[str, about("The remark")]
+
+
+class LoadWarning(Document):
+    kind: Annotated[Literal["load"], about("The load may be on, or is known to be off again")]
+    warning: Annotated[str | None, about("None once it is off")]
+
+
+# The rest pass only between the service and its worker.
+
+
+class Ready(Document):
+    kind: Annotated[Literal["ready"], about("The worker owns the machine")]
+
+
+class Refused(Document):
+    kind: Annotated[Literal["refused"], about("The worker cannot have the machine")]
+    text: Annotated[str, about("The cause")]
+
+
+class AtRest(Document):
+    kind: Annotated[Literal["at_rest"], about("Between runs")]
+    instruments: Annotated[dict[str, Health], about("By role")]
+    values: Annotated[Values, about("Their readings")]
+
+
+class Asked(Question):
+    kind: Annotated[Literal["prompt"], about("The operator is needed")]
+
+
+class Pausing(Document):
+    kind: Annotated[Literal["pause"], about("A pause is asked for, or called off")]
+    pausing: Annotated[bool, about("Which of the two")]
+
+
+class Finished(Ending):
+    kind: Annotated[Literal["finished"], about("The run has ended, however it did")]
+
+
+Event = (
+    RunBegins
+    | PartBegins
+    | StepBegins
+    | TaskBegins
+    | TemperatureRead
+    | PhaseBegins
+    | SamplesTaken
+    | ContactFound
+    | DepthRead
+    | IndentationMade
+    | ImprintRead
+    | Notice
+    | LoadWarning
+    | Ready
+    | Refused
+    | AtRest
+    | Asked
+    | Pausing
+    | Finished
+)
+
+
+def event_of(kind: str, data: Mapping[str, object]) -> Event:
+    """Put the arguments of `publish` together again."""
+    return cast(Event, {"kind": kind, **data})
+
+
+def data_of(event: Event) -> dict[str, object]:
+    return {name: value for name, value in event.items() if name != "kind"}

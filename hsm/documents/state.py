@@ -1,0 +1,121 @@
+"""What the service says of the machine."""
+
+from typing import Annotated, Literal, NotRequired
+
+from hsm.documents.base import Document, about
+from hsm.documents.indentation import Check, Indentation
+from hsm.documents.plan import Block, Point, Site, Step
+
+
+class Health(Document):
+    ok: Annotated[bool, about("Whether the instrument answers")]
+    text: Annotated[str, about("Its identity, or what ails it")]
+
+
+class Values(Document):
+    force_n: NotRequired[Annotated[float, about("On the load cell")]]
+    depth_um: NotRequired[Annotated[float, about("From where the indenter rests")]]
+    support_um: NotRequired[Annotated[float, about("The loader's position")]]
+    temperature_c: NotRequired[Annotated[float | None, about("Of the room")]]
+
+
+class Progress(Document):
+    part_index: Annotated[int, about("The block's place in the run, from 0")]
+    step_index: Annotated[int, about("The step's place on that block, from 0")]
+    step: Annotated[Step, about("With the site that it really gets")]
+    done: Annotated[int, about("Steps of the whole run")]
+    total: Annotated[int, about("Steps of the whole run")]
+    remaining_s: Annotated[float, about("Until the run ends")]
+    operator_in_s: Annotated[float | None, about("Until somebody is needed. None: at every site")]
+
+
+class Contact(Document):
+    """The zero point of the running cycle, or else the problem."""
+
+    depth_um: NotRequired[Annotated[float, about("On the interferometer's axis")]]
+    from_rest_um: NotRequired[Annotated[float, about("On the axis of the samples")]]
+    u_um: NotRequired[Annotated[float, about("Its standard uncertainty")]]
+    problem: NotRequired[Annotated[str, about("Why there is none")]]
+
+
+class Question(Document):
+    question: Annotated[Literal["mount", "position", "jog", "readings"], about("What is wanted")]
+    instruction: NotRequired[Annotated[str, about("With `mount` and `jog`")]]
+    stage_mm: NotRequired[Annotated[list[float], about("With `jog`: where the stage is")]]
+    site: NotRequired[Annotated[Site, about("With `position` and `readings`")]]
+    scale: NotRequired[Annotated[str, about("With `readings`")]]
+    suggested_mm: NotRequired[
+        Annotated[list[float] | None, about("With `readings`: a microscope's own")]
+    ]
+
+
+class Prompt(Question):
+    id: Annotated[int, about("To answer it by")]
+
+
+class Reply(Document):
+    id: Annotated[int, about("Of the prompt")]
+    readings_mm: Annotated[list[float] | None, about("For `readings`")]
+    step_mm: Annotated[list[float] | None, about("For `jog`")]
+    confirmed: Annotated[bool, about("Whether doubtful readings are to be kept")]
+
+
+class Ending(Document):
+    problems: Annotated[list[str], about("Why the result is invalid")]
+    stopped: Annotated[bool, about("Whether it ended before its last step")]
+
+
+class Series(Document):
+    time_s: Annotated[list[float], about("From the start of the cycle")]
+    force_n: Annotated[list[float], about("At those times")]
+    depth_um: Annotated[list[float], about("At those times, from where the indenter rests")]
+
+
+class Samples(Series):
+    cycle: Annotated[int, about("Changes with each indentation")]
+    start: Annotated[int, about("How many of this cycle's came before these")]
+
+
+class ShownRun(Document):
+    name: Annotated[str, about("Of its folder")]
+    kind: Annotated[str, about("`measure`, `calibration` or `sweep`")]
+
+
+class ShownPart(Document):
+    block: Annotated[Block, about("The block")]
+    scale: Annotated[str, about("The scale's designation")]
+    indenter: Annotated[str, about("The indenter's identity")]
+    earlier_sites: Annotated[list[Site], about("Those used before this run")]
+    planned_sites: Annotated[list[Site], about("Those of this run")]
+
+
+class Mark(Point):
+    file: Annotated[str, about("Of the indentation")]
+    use: Annotated[
+        Literal["seating", "valid", "invalid"], about("One that is unread counts as valid")
+    ]
+
+
+class RunState(Document):
+    run: Annotated[ShownRun | None, about("The present run, or the last")]
+    part: Annotated[ShownPart | None, about("The block being worked on")]
+    step: Annotated[Progress | None, about("The indentation being made")]
+    phase: Annotated[str | None, about("Of the cycle, or such as `waiting` and `paused`")]
+    prompt: Annotated[Prompt | None, about("The question that is open")]
+    zero_point: Annotated[Contact | None, about("Of the running cycle")]
+    provisional: Annotated[float | None, about("Its hardness, before the analysis")]
+    notice: Annotated[str | None, about("The latest remark")]
+    ending: Annotated[Ending | None, about("Of the last run")]
+    pausing: Annotated[bool, about("Whether a pause is asked for")]
+    indentations: Annotated[list[Indentation], about("The latest on this block")]
+    marks: Annotated[list[Mark], about("All on this block")]
+    checks: Annotated[list[Check], about("The timings of the last indentation")]
+
+
+class State(RunState):
+    machine: Annotated[str, about("Its name")]
+    simulated: Annotated[bool, about("Whether it is a simulator")]
+    instruments: Annotated[dict[str, Health], about("By role")]
+    values: Annotated[Values, about("The latest readings")]
+    busy: Annotated[bool, about("Whether a run is going on")]
+    warning: Annotated[str | None, about("That the load may be on. Only a read-back takes it away")]

@@ -1,0 +1,82 @@
+"""The result of a run, as `summary.json` holds it."""
+
+from typing import Annotated, Literal, NotRequired
+
+from pydantic import Discriminator
+
+from hsm.documents.base import Document, about
+from hsm.documents.indentation import Indentation
+from hsm.documents.plan import Block
+from hsm.documents.uncertainty import Fit, Uncertainty
+
+
+class Measurements(Document):
+    indentations: Annotated[list[Indentation], about("All that were made, in order")]
+    problems: Annotated[list[str], about("Why the result is invalid")]
+
+
+class OnBlock(Measurements):
+    scale: Annotated[str, about("The scale's designation")]
+    unit: Annotated[str, about("Of the hardness")]
+    block: Annotated[Block, about("The block")]
+    indenter: Annotated[str, about("The indenter's identity")]
+
+
+class Calibration(OnBlock):
+    mean: Annotated[float | None, about("Of the counted indentations")]
+    non_uniformity: Annotated[float | None, about("Their range")]
+    non_uniformity_limit: Annotated[float | None, about("If the scale has one")]
+    temperatures_c: Annotated[list[float] | None, about("Before and after them")]
+    corrected_to_reference: Annotated[
+        float | None, about("The mean, if a correction was asked for")
+    ]
+    uncertainty: Annotated[Uncertainty, about("Of the mean, or of the corrected value")]
+    warnings: Annotated[list[str], about("Doubts that leave it valid")]
+
+
+class CalibratedBlock(Calibration):
+    kind: Annotated[Literal["calibration"], about("A calibration within a plan")]
+    coefficients: Annotated[None, about("A calibration gives none")]
+
+
+class SweptBlock(OnBlock, Fit):
+    kind: Annotated[Literal["sweep"], about("A sweep of one block")]
+
+
+class OfRun(Document):
+    valid: Annotated[bool, about("Whether it has no problem")]
+    simulated: Annotated[bool, about("Whether a simulator made it")]
+    operator: Annotated[str, about("Who ran it")]
+    seed: Annotated[int, about("Of all that is random")]
+    evaluation_revision: Annotated[int, about("Of the methods of budget and fit")]
+    finished: NotRequired[Annotated[bool, about("From the service: whether it has ended")]]
+    files: NotRequired[Annotated[list[str], about("From the service: those in its folder")]]
+    folder: NotRequired[Annotated[str, about("From `--json`: where it is")]]
+
+
+class MeasureSummary(OfRun, Measurements):
+    kind: Annotated[Literal["measure"], about("A single indentation")]
+    warnings: Annotated[list[str], about("Empty; see the indentation's own")]
+
+
+class CalibrationSummary(OfRun, Calibration):
+    kind: Annotated[Literal["calibration"], about("The calibration of one block")]
+
+
+class SweepSummary(OfRun):
+    kind: Annotated[Literal["sweep"], about("A plan over one block or more")]
+    blocks: Annotated[
+        list[Annotated[SweptBlock | CalibratedBlock, Discriminator("kind")]],
+        about("In the order of the plan"),
+    ]
+    problems: Annotated[list[str], about("Those of all blocks, or the fault")]
+    warnings: Annotated[list[str], about("Empty; see each block's own")]
+
+
+Summary = Annotated[MeasureSummary | CalibrationSummary | SweepSummary, Discriminator("kind")]
+PartResult = MeasureSummary | CalibrationSummary | CalibratedBlock | SweptBlock
+
+
+def parts_of(summary: Summary) -> list[PartResult]:
+    """Return the result of each block."""
+    return [*summary["blocks"]] if summary["kind"] == "sweep" else [summary]

@@ -1,0 +1,25 @@
+"""The replies that a route's return type does not describe, for `/openapi.json`."""
+
+from fastapi.responses import StreamingResponse
+
+from hsm.documents.archive import Refusal
+from hsm.documents.state import Samples, State
+
+Replies = dict[int | str, dict[str, object]]
+
+
+class EventStream(StreamingResponse):
+    media_type = "text/event-stream"
+
+
+def download(media_type: str) -> Replies:
+    return {200: {"content": {media_type: {"schema": {"type": "string", "format": "binary"}}}}}
+
+
+MOVING: Replies = {
+    409: {"model": Refusal, "description": "It does not fit what the machine is doing"},
+    422: {"model": Refusal, "description": "The request is wrong"},
+}
+STORED: Replies = MOVING | {404: {"model": Refusal, "description": "No such run or file"}}
+EVENTS: Replies = {200: {"model": State | Samples, "description": "The `data` of each event"}}
+ACCEPTED: Replies = {202: {"content": {"application/json": {"schema": {"type": "null"}}}}}

@@ -1,0 +1,123 @@
+"""What a family of scales must say of itself, and the rules that hold unless it says otherwise."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Literal, Protocol
+
+from hsm.errors import InputError
+from hsm.standards.data import table
+from hsm.standards.formulas import Operand
+from hsm.standards.sites import CLEARANCE, RULES, Clearance
+
+Family = Literal["rockwell", "vickers", "brinell", "martens"]
+IndenterShape = Literal["diamond", "ball", "vickers"]
+# The lasting increase in depth under a preliminary force, the depth from the zero point (both in
+# µm), or the imprint's size in mm. This chooses the cycle and the analysis.
+Measurand = Literal["depth increase", "depth", "imprint"]
+Formula = Callable[[Mapping[str, Operand]], Operand]
+
+NUMBER = r"(\d{1,6}(?:\.\d{1,6})?)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scale:
+    """A scale with its nominal forces. Only a bare `HM` has no test force."""
+
+    name: str
+    family: Family
+    indenter: IndenterShape
+    force_n: float | None
+    preliminary_n: float = 0.0
+    ball_mm: float | None = None
+    dwell_s: float | None = None
+
+    @property
+    def unit(self) -> str:
+        from hsm.standards.families import FAMILIES
+
+        return FAMILIES[self.family].unit or self.name
+
+
+class Sheet(Protocol):
+    """A calibration's budget while it is being drawn up."""
+
+    mean: float
+    forces_n: tuple[float, float]  # preliminary and total, as the weights give them
+    u_zero_point_um: float
+
+    def given(self, key: str) -> float:
+        """Return a figure of the machine file's `[uncertainty]`."""
+
+    def add(self, name: str, **stated: float | str) -> None:
+        """Add an input, with the keys that it has in a budget file."""
+
+    def influence(self, name: str, half_width: float, deviation: float = 0.0) -> None:
+        """Add an input whose sensitivity coefficient is looked up."""
+
+
+class Rules(ABC):
+    """A family's rules, as they apply to one of its scales."""
+
+    measures: ClassVar[Measurand]
+    examples: ClassVar[tuple[str, ...]]  # of designations
+    # The inputs of the defining formula in a budget file, with their units.
+    formula_inputs: ClassVar[dict[str, str]]
+    unit: ClassVar[str | None] = None  # None: the scale's name
+    clearance: ClassVar[Clearance] = CLEARANCE
+
+    def __init__(self, scale: Scale) -> None:
+        self.scale = scale
+
+    @classmethod
+    @abstractmethod
+    def parse(cls, text: str, designation: str) -> Scale | None:
+        """Read a designation from `text`, which has it in capitals and without spaces."""
+
+    @classmethod
+    @abstractmethod
+    def formula(
+        cls, values: Mapping[str, float], scale: Scale | None, pyramid: str
+    ) -> tuple[Formula, str]:
+        """Return a budget's formula with its unit, or refuse values that it cannot take."""
+
+    @abstractmethod
+    def hardness(self, force_n: float, measured: float) -> float: ...
+
+    @abstractmethod
+    def definition(self) -> str:
+        """Return the sentence that a certificate states."""
+
+    @abstractmethod
+    def reference_cycle(self) -> dict[str, float]: ...
+
+    @abstractmethod
+    def budget(self, sheet: Sheet) -> None:
+        """Add the inputs of the machine and the indenter. The cycle and the block follow."""
+
+    def cycle_limits(self) -> dict[str, dict[str, float | bool]]:
+        return dict(table("limits")["limits"].get(self.scale.family, {}))
+
+    def thickness_mm(self, depth_um: float) -> float:
+        """Return how thick a block must be."""
+        factor = RULES["thickness"]["ball" if self.scale.ball_mm else "diamond"]
+        return float(factor * depth_um / 1000)
+
+    def non_uniformity_limit(self, hardness: float) -> float | None:
+        return None
+
+    def nominal_range(self) -> tuple[float, float] | None:
+        """Return the hardness that a block can have. None: that of any metal."""
+        return None
+
+    def coefficient_reach(self, hardness: float) -> float:
+        """Return how far from its own hardness a sensitivity coefficient is used."""
+        return 0.2 * hardness
+
+
+def numbers_of(match: re.Match[str], designation: str) -> list[float]:
+    """Return the designation's numbers, with 0 for one that is left out."""
+    if any(group and float(group) == 0 for group in match.groups()):
+        raise InputError(f"scale {designation!r}: a force, ball or dwell cannot be zero")
+    return [float(group or 0) for group in match.groups()]

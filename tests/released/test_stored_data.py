@@ -1,0 +1,122 @@
+"""What the release wrote. Never regenerate these files: they stand for what users have stored."""
+
+import json
+import re
+import shutil
+import tarfile
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from hsm.records import revisions
+from hsm.records.archive import list_runs
+from hsm.records.blocks import BlockRegister
+from hsm.records.folder import RunFolder
+from hsm.uncertainty.specification import Input
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+@pytest.fixture
+def runs(tmp_path):
+    with tarfile.open(STORED / "format-1-data-folder.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    shutil.copytree(STORED / "format-1", tmp_path / "runs" / "rockwell")
+    return tmp_path / "runs"
+
+
+def edit(path, change):
+    document = json.loads(path.read_text(encoding="utf-8"))
+    change(document)
+    path.write_text(json.dumps(document), encoding="utf-8")
+
+
+def test_a_run_of_format_1_opens_and_verifies(hsm, tmp_path):
+    """Never regenerate these files: they stand for what users have stored."""
+    folder = shutil.copytree(STORED / "format-1", tmp_path / "run")
+    assert hsm("verify", folder, "--json").json == {"verified": True, "problems": []}
+    stored = json.loads((folder / "summary.json").read_text(encoding="utf-8"))["indentations"]
+    replayed = hsm("replay", folder, "--json").json["indentations"]
+    assert [row["hardness"] for row in replayed] == pytest.approx(
+        [row["hardness"] for row in stored]
+    )
+    (cut_short,) = hsm("replay", STORED / "format-1.journal", "--json").json["indentations"]
+    assert "interrupted" in cut_short["problems"][0]
+
+
+@pytest.mark.parametrize("name", ["vickers", "martens", "sweep"])
+def test_each_kind_of_run_verifies_and_is_left_as_it_is(hsm, runs, name):
+    stored = (runs / name / "summary.json").read_bytes()
+    assert hsm("verify", runs / name, "--json").json["problems"] == []
+    assert hsm("resume", runs / name).status == 0
+    assert (runs / name / "summary.json").read_bytes() == stored
+
+
+def test_an_interrupted_run_is_finished_at_sites_that_the_register_has_not(hsm, runs):
+    used = [mark.site for mark in BlockRegister(runs, simulated=True).marks("R1")]
+    assert len(used) == 4
+    assert {run["name"]: run["status"] for run in list_runs(runs)} == {
+        **dict.fromkeys(["rockwell", "vickers", "martens", "sweep"], "valid"),
+        "interrupted": "unfinished",
+    }
+    summary = hsm("resume", runs / "interrupted", "--json").json
+    assert summary["valid"] and len(summary["indentations"]) == 8
+    assert [row["analysis_revision"] for row in summary["indentations"]] == [1] * 4 + [2] * 4
+    assert not {entry.step.site for entry in RunFolder(runs / "interrupted").entries()[4:]} & {
+        *used
+    }
+    assert hsm("verify", runs / "interrupted").status == 0
+
+
+def test_a_better_analysis_is_a_note_with_both_numbers(hsm, runs):
+    """The release took an unmeasured skew for 0.15 ms."""
+    found = hsm("verify", runs / "martens")
+    assert found.status == 0 and "gave (3988 ± 46) MPa; today's give (3988 ± " in found.out
+    (row,) = hsm("replay", runs / "martens" / "0003.h5", "--json").json["indentations"]
+    assert "today's gives" in row["warnings"][-1]
+    assert hsm("certificate", runs / "martens", "--json").json["expanded"] == "46"
+    assert int(hsm("certificate", runs / "martens", "--replace", "--json").json["expanded"]) > 46
+    assert hsm("verify", runs / "martens").status == 0
+
+
+def test_a_better_budget_is_a_note_and_an_edit_is_still_caught(hsm, runs, monkeypatch):
+    def wider(*arguments):
+        made = revisions.EVALUATIONS[1].budget(*arguments)
+        inputs = made.specification.inputs | {"frame": Input(u=4, coefficient=1)}
+        return replace(made, specification=made.specification.model_copy(update={"inputs": inputs}))
+
+    later = revisions.latest_evaluation() + 1
+    monkeypatch.setitem(
+        revisions.EVALUATIONS, later, replace(revisions.EVALUATIONS[1], budget=wider)
+    )
+    (note,) = hsm("verify", runs / "vickers", "--json").json["notes"]
+    # 2 √(1.75² + 4²)
+    assert re.search(r"gave \(401.7 ± 3.5\) HV 30; today's give \(401.7 ± 8.[78]\) HV 30", note)
+    edit(runs / "vickers" / "summary.json", lambda s: s.update(evaluation_revision=later))
+    assert hsm("verify", runs / "vickers").status == 1
+    edit(runs / "vickers" / "summary.json", lambda s: s.update(evaluation_revision=later + 1))
+    assert "install a newer hsm" in hsm("verify", runs / "vickers").err
+
+
+@pytest.mark.parametrize(
+    ("file", "change", "named"),
+    [
+        ("martens/summary.json", lambda s: s.update(mean=3988.1), "mean"),
+        ("martens/summary.json", lambda s: s["uncertainty"].update(expanded=40.0), "expanded"),
+        ("martens/certificate.json", lambda s: s["content"].update(value="3990"), "value"),
+        ("vickers/summary.json", lambda s: s["indentations"][3].update(hardness=400.0), "[3]"),
+        (
+            "sweep/summary.json",
+            lambda s: s["blocks"][0]["coefficients"]["v_fa"].update(u=1.0),
+            ".u",
+        ),
+        ("vickers/summary.json", lambda s: s.pop("mean"), "mean"),
+        ("rockwell/summary.json", dict.clear, "damaged"),
+        ("rockwell/certificate.json", lambda s: s["content"].clear(), "certificate.json"),
+    ],
+)
+def test_an_edited_number_in_an_old_run_is_caught(hsm, runs, file, change, named):
+    edit(runs / file, change)
+    found = hsm("verify", (runs / file).parent, "--json")
+    assert found.status == 1 and named in found.json["problems"][0]
