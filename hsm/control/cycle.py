@@ -98,7 +98,12 @@ class CycleController:
         target_um = self._above_block_um()
         if not self.curve.learned.measured:
             target_um = min(_FIRST_STEP_UM, target_um / 2)
-        return Move(target_um, self._config.mechanics.approach_um_s)
+        return Move(target_um, self._approach_um_s())
+
+    def _approach_um_s(self) -> float:
+        # Without preliminary weights, nothing caps the force on a block that is met too early.
+        gentle = not (self.curve.preliminary_n or self.curve.learned.contact_um)
+        return self._config.mechanics.approach_um_s / (2 if gentle else 1)
 
     def _above_block_um(self) -> float:
         mechanics, known_um = self._config.mechanics, self.curve.learned.contact_um
@@ -118,7 +123,7 @@ class CycleController:
                 lost_um = drive_response.lost_motion_um(senses)
                 self._interlocks.require_drive(0.0, lost_um)
                 self.curve = learning.revised(self.curve, backlash_um=max(lost_um, 0.0))
-                return Move(self._above_block_um(), mechanics.approach_um_s)
+                return Move(self._above_block_um(), self._approach_um_s())
             senses.lag_s = drive_response.command_lag_s(senses, self._moved_s)
             self.curve = learning.revised(self.curve, lag_s=senses.lag_s)
         curve = self.curve

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from pydantic import Field
+from pydantic import Field, SkipValidation
 
 from hsm import __version__
 from hsm.analysis.inputs import REVISION
@@ -28,6 +28,7 @@ from hsm.uncertainty.inputs import CoefficientSet
 
 RECORD, PDF, XML = "certificate.json", "certificate.pdf", "certificate.xml"
 _NEEDED = ("name", "city", "country_code", "signatory", "traceability")
+_ALWAYS_STATED = Certificate.__required_keys__
 
 
 class CertificateRequest(Model):
@@ -48,7 +49,7 @@ class CertificateRecord(Model):
     issued: date
     software: str
     request: CertificateRequest
-    content: Certificate
+    content: SkipValidation[Certificate]  # `verify` judges it, number by number
     sha256: dict[str, str]
     # Of the methods that made it. Format 1 does not state them.
     analysis_revision: int = 1
@@ -167,6 +168,9 @@ def _wrong_certificate(folder: RunFolder, entries: Sequence[Entry], block: int |
     recomputed = _content(
         folder, entries, record.request, record.issued, record.software, _revisions(record)
     )
+    if isinstance(record.content, dict):
+        lost = sorted(_ALWAYS_STATED - record.content.keys())
+        problems += [f"{record_name} lacks {', '.join(lost)}"] * bool(lost)
     return problems + [f"certificate: {text}" for text in differences(record.content, recomputed)]
 
 

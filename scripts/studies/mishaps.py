@@ -88,7 +88,10 @@ class Trial(Desk):
 
     def start_again(self) -> None:
         self.killed, self.aborted = True, False
-        os.closerange(3, 1024)
+        # This frees the locks as a kill does, and keeps our stray threads from other files.
+        null = os.open(os.devnull, os.O_RDWR)
+        for descriptor in range(3, null + 64):
+            os.dup2(null, descriptor)
         os.ftruncate(2, 0)  # only what the next start shows counts
         os.lseek(2, 0, os.SEEK_SET)
         clock = VirtualClock()

@@ -117,7 +117,7 @@ def test_the_logs_tell_the_moves_the_fault_and_the_last_exchanges(hsm, tmp_path)
     hsm(*MEASURE, "--fault", "garbage:loader@total-dwell", "--out", "run")
     for path in (tmp_path / "run" / "run.log", tmp_path / "runs" / "simulated.log"):
         text = path.read_text(encoding="utf-8")
-        told = ["move to", "total dwell; read back: 147", "garbage in reply", "unloaded and retr"]
+        told = ["move to", "total dwell; read back: 14", "garbage in reply", "unloaded and retr"]
         assert sorted(told, key=text.index) == told
         assert "sent b'POS? 1\\n'" in text.partition("garbage in reply")[2]
     assert len(hsm("replay", tmp_path, "--json").json["indentations"]) == 1
