@@ -73,10 +73,11 @@ def _commands() -> Iterator[tuple[str, bool]]:
 
     from hsm.cli.main import app
 
-    main = get_command(app)
-    for name, command in {"hsm": main, **{f"hsm {k}": v for k, v in main.commands.items()}}.items():
+    waiting = [("hsm", get_command(app))]
+    for name, command in waiting:
+        waiting += [(f"{name} {k}", v) for k, v in getattr(command, "commands", {}).items()]
         yield name, False
-        hints = inspect.unwrap(command.callback).__annotations__
+        hints = inspect.unwrap(command.callback).__annotations__ if command.callback else {}
         places = iter(range(1, 100))
         for parameter in command.params:
             flags = [*parameter.opts, *parameter.secondary_opts]

@@ -13,6 +13,8 @@ STUDIES = (
     "cycle",
     "zero_point",
     "martens",
+    "coefficients",
+    "intervals",
     "sweep",
     "coverage",
     "kills",

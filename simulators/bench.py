@@ -84,7 +84,12 @@ class Bench:
     def read_microscope(self, x_mm: float, y_mm: float, held_s: float) -> list[float]:
         """Return two readings, in mm, of the imprint that the block's force leaves at a site."""
         block = self._block()
-        size = block.imprint_mm(block.material_at(x_mm, y_mm), block.setup.force_n, held_s)
+        material, biases = (
+            block.material_met_at(x_mm, y_mm, self.rig.block_celsius),
+            self.rig.biases,
+        )
+        size = block.imprint_mm(material, block.setup.force_n * (1 + biases.force_relative), held_s)
+        size += biases.microscope_mm
         return [
             round(size + error, 5) for error in self._microscope_rng.normal(0, 2e-4, 2).tolist()
         ]

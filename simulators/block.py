@@ -27,6 +27,7 @@ _FASTEST_UM_S = 45.0
 # Standard deviations over a face, sized on the ranges of five in EURAMET.M.H-S1.
 _SPREAD_AT_HRC = ((25.0, 45.0, 56.0, 67.0), (0.075, 0.06, 0.045, 0.012))
 _SPREAD_AT_BALL_DEPTH = ((35.0, 100.0), (0.08, 0.18))
+_SOFTENING_PER_K = 0.0006  # of the pressure: about 0.02 HRC a kelvin
 _GRAIN = 0.25
 _MEYER_INDICES = {"ball": (2.08, 2.4), "diamond": (2.0, 2.05), "vickers": (2.0, 2.0)}
 _REFERENCE_DWELL_S = {"rockwell": 5.0, "vickers": 14.0, "brinell": 14.0, "martens": 10.0}
@@ -49,6 +50,22 @@ class Setup:
     diameter_mm: float = 64.0
     size_mm: tuple[float, float] | None = None  # of a rectangular block
     dwell_s: float | None = None  # if the designation names one
+    # The indenter that is really fitted, where it is not the scale's nominal one.
+    fitted: str | None = None
+    fitted_angle_deg: float | None = None
+    fitted_radius_mm: float | None = None
+    fitted_ball_mm: float | None = None
+
+    def fitted_indenter(self) -> Indenter:
+        shape = self.fitted or self.indenter
+        if shape == "ball":
+            return Indenter(shape, 500 * (self.fitted_ball_mm or self.ball_mm or 1.5875))
+        if shape == "vickers":
+            half = math.radians((self.fitted_angle_deg or 136) / 2)
+            area = 24.5 * (math.tan(half) / math.tan(math.radians(68))) ** 2
+            return Indenter(shape, pyramid_area=area)
+        slope = math.tan(math.radians(90 - (self.fitted_angle_deg or 120) / 2))
+        return Indenter(shape, 1000 * (self.fitted_radius_mm or 0.2), slope)
 
 
 @dataclass(frozen=True)
@@ -123,6 +140,12 @@ class Block:
     def material_at(self, x_mm: float, y_mm: float) -> Material:
         return self._material(self.site_hardness(x_mm, y_mm))
 
+    def material_met_at(self, x_mm: float, y_mm: float, celsius: float) -> Material:
+        """Return the spot as it is in this room, under the indenter that is really fitted."""
+        material, fitted = self.material_at(x_mm, y_mm), self.setup.fitted_indenter()
+        softened = material.pressure_n_um2 * (1 - _SOFTENING_PER_K * (celsius - 23))
+        return replace(material, indenter=fitted, pressure_n_um2=softened)
+
     def true_hardness(self, x_mm: float, y_mm: float, timing: Timing) -> float:
         """Return what a perfect machine would read at a site of the seated block."""
         return self._hardness(self.material_at(x_mm, y_mm), timing, self.setup)
@@ -177,7 +200,9 @@ class Block:
 
     def imprint_mm(self, material: Material, force_n: float, held_s: float) -> float:
         """Return the diameter or diagonal that a single force leaves."""
-        radius = material.contact_radius_um(force_n) * (1 + creep_um(1.0, held_s) / 2) / 1000
+        # A pyramid's imprint grows as its depth does, and a ball's as the root of that.
+        growth = creep_um(1.0, held_s) / (2 if self.setup.indenter == "ball" else 1)
+        radius = material.contact_radius_um(force_n) * (1 + growth) / 1000
         return radius * (2 if self.setup.indenter == "ball" else math.sqrt(2 * math.pi))
 
     def _hardness(self, material: Material, timing: Timing, setup: Setup) -> float:

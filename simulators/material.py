@@ -17,12 +17,13 @@ class Indenter:
     shape: str
     radius_um: float = 200.0
     cone_slope: float = _CONE_SLOPE
+    pyramid_area: float = 24.5  # projected, over the depth squared
 
     def depth_um(self, contact_radius_um: float) -> float:
         """Return the height of the profile at the edge of the contact."""
         a, r = contact_radius_um, self.radius_um
         if self.shape == "vickers":
-            return a * math.sqrt(math.pi / 24.5)
+            return a * math.sqrt(math.pi / self.pyramid_area)
         # A ball pressed to near its equator is continued as a cone, to keep this defined.
         slope = self.cone_slope if self.shape == "diamond" else 3.0
         blend = r * slope / math.hypot(1, slope)

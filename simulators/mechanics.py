@@ -64,6 +64,7 @@ class Indentation:
         self._frame, self._seating_um, self._relaxation = frame, seating_um, relaxation_um
         self.force_n = self.peak_n = self.indenter_um = 0.0
         self.phase = "approach"
+        self.pace = 1.0  # the time that the solid lives through, in a second of the clocks
         # The time and the indenter's position at each threshold of the definition.
         self.crossings: dict[str, tuple[float, float]] = {}
         self.held_s = {"preliminary dwell": 0.0, "total dwell": 0.0, "final dwell": 0.0}
@@ -76,7 +77,7 @@ class Indentation:
 
     def step(self, support_um: float, time_s: float, dt: float) -> None:
         before = self.force_n, self.indenter_um
-        self._advance_hold(dt)
+        self._advance_hold(self.pace * dt)
         contact_um = self._contact_position(self.force_n)
         if self._pressing_n(support_um - contact_um) != self.force_n:
             self.force_n = self._balance(support_um)
@@ -175,7 +176,9 @@ class Indentation:
             self._hold_start_um = self._peak_depth_um
             self._creep_base_um = self.material.loading_depth_um(self.force_n)
             if self.phase == "total dwell" and (true := self.timings()):
-                self._relaxation_um = self._relaxation(true["v_fa_um_s"], true["t_aa_s"])
+                self._relaxation_um = self._relaxation(
+                    true["v_fa_um_s"] / self.pace, true["t_aa_s"] * self.pace
+                )
         crept = creep_um(self._creep_base_um, held, self._relaxation_um)
         self._peak_depth_um = self._hold_start_um + crept
         if self.phase == "preliminary dwell":

@@ -4,6 +4,7 @@ import cmath
 import math
 from array import array
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,18 @@ WEIGHTS_KGF = dict(
         start=1,
     )
 )
+
+
+@dataclass(frozen=True)
+class Biases:
+    """Where the machine is not what its file says, and none of its instruments shows it."""
+
+    preliminary_relative: float = 0.0
+    force_relative: float = 0.0
+    clock_relative: float = 0.0  # how much faster true time runs than the machine's clocks
+    warmer_c: float = 0.0  # the block, than the thermometer
+    microscope_mm: float = 0.0
+    lasting_um: float = 0.0  # what the frame's hysteresis and the depth's errors add
 
 
 class Rig:
@@ -57,6 +70,7 @@ class Rig:
         self.before_descent: Callable[[], None] = lambda: None
         self.phase = "idle"
         self.force_n = 0.0
+        self.biases = Biases()
         # What faults change.
         self.surface_error_um = 0.0
         self.weight_error = 1.0
@@ -68,6 +82,11 @@ class Rig:
     @property
     def temperature_c(self) -> float:
         return 23.0 + 0.05 * math.sin(self.time_s / 600) + self.temperature_error_c
+
+    @property
+    def block_celsius(self) -> float:
+        """A block is too heavy to follow the air's swings."""
+        return 23.0 + self.temperature_error_c + self.biases.warmer_c
 
     def advance(self, time_s: float) -> None:
         """Step until the history covers a time."""
@@ -137,16 +156,26 @@ class Rig:
         self.on_phase("descent")
         self.before_descent()
         preliminary, total = WEIGHTS_KGF.get(self.weight_code, (0, 0.1))
-        weights = (preliminary * _G * self.weight_error, total * _G * self.weight_error)
+        biases = self.biases
+        weights = (
+            preliminary * _G * self.weight_error * (1 + biases.preliminary_relative),
+            total * _G * self.weight_error * (1 + biases.force_relative),
+        )
         x_mm, y_mm = self.site_mm
         # The faces of a block are parallel to about 5 µm in 50 mm.
         surface = self.frame.contact_um + 7.3 + 0.08 * x_mm - 0.05 * y_mm + self.surface_error_um
         if block := self.block:
             seating = SEATING_UM[block.indentations] if block.indentations < 2 else 0.0
-            material = block.material_at(x_mm, y_mm)
+            material = block.material_met_at(x_mm, y_mm, self.block_celsius)
             self.indentation = Indentation(
-                self.frame, material, weights, surface, seating, block.relaxation_um
+                self.frame,
+                material,
+                weights,
+                surface,
+                seating + biases.lasting_um,
+                block.relaxation_um,
             )
+            self.indentation.pace = 1 + biases.clock_relative
         else:
             air = Material(Indenter("diamond"), 1.0)
             self.indentation = Indentation(self.frame, air, weights, 1e6, 0.0, lambda v, t: 0.0)

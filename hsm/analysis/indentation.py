@@ -7,6 +7,7 @@ import numpy as np
 from hsm.analysis.imprint import analyse_imprint
 from hsm.analysis.inputs import Method, Problem, Trace
 from hsm.analysis.martens import analyse_martens
+from hsm.analysis.response import response_of
 from hsm.analysis.results import Result, ZeroPoint
 from hsm.analysis.rockwell import analyse_rockwell
 from hsm.analysis.tidy import tidy
@@ -39,6 +40,7 @@ def analyse(trace: Trace, method: Method) -> Result:
         result = result.with_problems(shaken)
     return result.model_copy(
         update={
+            "response": response_of(trace, result, method) if method.cycle else None,
             "warnings": tidied.warnings + result.warnings,
             "zero_point": result.zero_point and on_file_axis(result.zero_point, tidied.depth_sign),
         }

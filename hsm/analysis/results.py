@@ -66,6 +66,24 @@ class Instrumented(Model):
     w_total_uj: float | None = None
 
 
+class Stage(Model):
+    """Under one of the forces. Depths are from the first contact, and without the frame."""
+
+    depth_um: float  # as the force is reached
+    slope_um_n: float  # of the loading curve there
+    creep_um: float  # per e-fold of the dwell
+    held_um: float  # the depth at the dwell's end
+
+
+class Response(Model):
+    total: Stage
+    # The rest is of a Rockwell cycle.
+    preliminary: Stage | None = None
+    final_um: float = 0.0
+    final_slope_um_n: float = 0.0  # of the unloading curve at the preliminary force
+    recovery_um: float = 0.0  # per e-fold of the last dwell
+
+
 class Result(Model):
     """One indentation. A problem makes it invalid; a warning does not."""
 
@@ -79,6 +97,7 @@ class Result(Model):
     phases: tuple[Span, ...] = ()
     zero_point: ZeroPoint | None = None
     instrumented: Instrumented | None = None
+    response: Response | None = None  # of our own cycles
 
     @property
     def valid(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from hsm.analysis.inputs import Method, Problem
 from hsm.analysis.signals import line, noise_of
 from hsm.model import Array
+from hsm.standards.formulas import PROJECTED_AREA
 
 FIT_RANGE = (0.40, 0.98)  # of F_max
 _EXPONENTS = (0.8, 2.5)  # theory allows 1 to 2; the margin is for noise
@@ -64,7 +65,7 @@ def contact_depth_um(f_max_n: float, h_max_um: float, stiffness_n_um: float) -> 
 
 
 def projected_area_um2(h_c_um: float, method: Method) -> float:
-    terms = method.area_function or (24.5,)
+    terms = method.area_function or (PROJECTED_AREA[method.pyramid],)
     area = sum(c * math.pow(h_c_um, 2 / 2**i) for i, c in enumerate(terms))
     if area <= 0:
         raise Problem(f"the area function is not positive at the contact depth of {h_c_um:.3g} µm")

@@ -85,7 +85,12 @@ def indenting_command(*, single: bool) -> Callable[..., None]:
 
 
 def resume(
-    folder: options.RunPath, machine: options.MachineFile = None, as_json: options.JsonFlag = False
+    folder: options.RunPath,
+    machine: options.MachineFile = None,
+    as_json: options.JsonFlag = False,
+    reseat: Annotated[
+        bool, typer.Option("--reseat", help="The block has been lifted: seat it again.")
+    ] = False,
 ) -> None:
     """Finish an interrupted calibration or sweep at fresh sites.
 
@@ -94,4 +99,4 @@ def resume(
     from hsm.cli.running import run_and_report
     from hsm.procedures import runs
 
-    run_and_report(lambda desk: runs.resume(folder, desk, machine), as_json)
+    run_and_report(lambda desk: runs.resume(folder, desk, machine, reseat=reseat), as_json)

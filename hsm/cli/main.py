@@ -9,11 +9,13 @@ import typer
 
 from hsm import __version__
 from hsm.cli import (
+    amend,
     budget,
     calibrate,
     certificate,
     commission,
     compare,
+    indenter,
     machine,
     readings,
     replay,
@@ -65,6 +67,8 @@ for command in (
     budget.budget,
     readings.readings,
     compare.compare,
+    amend.settle,
+    amend.correct,
     certificate.certificate,
     certificate.verify,
     machine.init,
@@ -74,6 +78,7 @@ for command in (
     machine.serve,
 ):
     app.command()(command)
+app.add_typer(indenter.app, name="indenter")
 
 
 def main(args: list[str] | None = None) -> None:

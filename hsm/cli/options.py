@@ -87,9 +87,9 @@ Force = Annotated[float | None, typer.Option(help="The test force of HM, in N.")
 BlockId = Annotated[str, typer.Option(help="The block's identity, which keeps its earlier sites.")]
 IndenterId = Annotated[str, typer.Option(help="The indenter's identity.")]
 Operator = Annotated[str, typer.Option(help="Who runs the machine.")]
-Diameter = Annotated[float | None, typer.Option(help="Of the block, in mm. Default: 64.")]
+Diameter = Annotated[float | None, typer.Option(help="Of the block, in mm. Sites assume 64.")]
 Size = Annotated[str | None, typer.Option(help="Of a rectangular block: LENGTH,WIDTH in mm.")]
-Thickness = Annotated[float | None, typer.Option(help="Of the block, in mm. Default: 15.")]
+Thickness = Annotated[float | None, typer.Option(help="Of the block, in mm.")]
 UsedSites = Annotated[
     list[str] | None, typer.Option("--used-site", help="X,Y in mm of an imprint made elsewhere.")
 ]

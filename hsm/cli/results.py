@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from hsm.cli.output import fixed, numbers_in, print_table, say, significant
 from hsm.documents.indentation import Indentation
-from hsm.documents.summary import Calibration, Summary, parts_of
+from hsm.documents.summary import Calibration, OnBlock, Summary, parts_of
 from hsm.documents.uncertainty import Budget, Fit
 from hsm.records import summary as summaries
 from hsm.records.entry import use_of
 from hsm.standards.cycle import QUANTITIES
+from hsm.uncertainty.folding import folded
 from hsm.uncertainty.rounding import rounded
 from hsm.uncertainty.sensitivity.campaign import FACTORS
 
@@ -81,7 +82,7 @@ def show_indentations(rows: Sequence[Indentation]) -> None:
             say(text if text.startswith(where) else f"{where}: {text}", style)
 
 
-def show_budget(budget: Budget) -> None:
+def show_budget(budget: Budget, *, fold: bool = False) -> None:
     gum, drawn, unit = budget["gum"], budget["monte_carlo"], budget["unit"]
     rows = [
         [
@@ -96,7 +97,7 @@ def show_budget(budget: Budget) -> None:
             significant(abs(row["contribution"]), 3),
             row["source"],
         ]
-        for row in gum["contributions"]
+        for row in (folded(gum["contributions"]) if fold else gum["contributions"])
     ]
     print_table(
         ["Input", "Value", "u", "Unit", "Distribution", "Sensitivity", f"u / {unit}", "Source"],
@@ -152,6 +153,8 @@ def show_fit(fit: Fit) -> None:
     say(
         f"Method {fit['method']}, {fit['points']} points, mean hardness {fit['mean_hardness']:.2f}."
     )
+    if intercept := fit.get("intercept"):
+        say("Intercept {}, u = {}.".format(*rounded(intercept["value"], intercept["u"])))
     for note in fit["notes"]:
         say(note, "yellow")
 
@@ -168,8 +171,20 @@ def show_run(summary: Summary) -> None:
             show_fit(part)
         if part["kind"] == "calibration" and part["mean"] is not None:
             _show_calibration(part, part["mean"], not part["problems"])
+        if part["kind"] != "measure":
+            _show_queries(part)
     if summary["simulated"]:
         say("These data are simulated.", "yellow")
+
+
+def _show_queries(part: OnBlock) -> None:
+    for query in part.get("queries", []):
+        if settled := query["settled"]:
+            say(f"Settled by {settled['by']} ({settled['reason']}): {query['text']}")
+        else:
+            say(f"OPEN QUERY '{query['topic']}': {query['text']}", "red")
+    if any(not query["settled"] for query in part.get("queries", [])):
+        say("There is no certificate until each is settled; see `hsm settle --help`.", "red")
 
 
 def _show_calibration(summary: Calibration, mean: float, valid: bool) -> None:
@@ -179,7 +194,7 @@ def _show_calibration(summary: Calibration, mean: float, valid: bool) -> None:
         summary["non_uniformity_limit"],
     )
     if uncertainty["budget"] and not uncertainty["missing"]:
-        show_budget(uncertainty["budget"])
+        show_budget(uncertainty["budget"], fold=True)
     shown = {text for row in summary["indentations"] for text in row["warnings"]}
     for text in summary["warnings"]:
         if text not in shown:

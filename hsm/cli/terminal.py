@@ -10,11 +10,13 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from hsm.analysis.imprint import imprint_hardness, imprint_rules
 from hsm.cli.keyboard import discard_early_keys
-from hsm.cli.output import console, harmless
+from hsm.cli.output import console, fixed, harmless
 from hsm.documents.events import Event
+from hsm.documents.state import Review
 from hsm.errors import MachineError
-from hsm.procedures.desk import Aborted, Desk
+from hsm.procedures.desk import Aborted, Desk, Retyped
 from hsm.records.entry import Entry, use_of
+from hsm.records.queries import reading_doubts
 from hsm.standards.scales import parse_scale
 from hsm.standards.sites import Site
 
@@ -35,6 +37,7 @@ class TerminalDesk(Desk):
         self._task = self._progress.add_task("connecting", total=None)
         self._status: dict[str, str] = {}
         self._prompting = False
+        self._nominal: float | None = None
         self.wants_samples = self._console.is_terminal
 
     @contextmanager
@@ -54,6 +57,8 @@ class TerminalDesk(Desk):
                 self._status = {"left": f"{timedelta(seconds=round(event['remaining_s']))} left"}
                 if 0 < (needed_s := event.get("operator_in_s") or 0) < event["remaining_s"] - 1:
                     self._status["you"] = f"needs you in {timedelta(seconds=round(needed_s))}"
+            case "part":
+                self._nominal = event["part"]["block"]["nominal"]
             case "task":
                 self._progress.update(self._task, completed=event["done"], total=event["total"])
                 self._status = {"phase": event["text"]}
@@ -119,19 +124,42 @@ class TerminalDesk(Desk):
             if not (readings_mm := self._two_numbers(typed)):
                 continue
             result = imprint_hardness(scale, readings_mm)
-            remarks = "; ".join(result.problems + result.warnings)
+            remarks = "; ".join(reading_doubts(scale, self._nominal, readings_mm))
             if result.hardness is None:
                 self._print(remarks, "red")
-            elif self._ask(
-                f"{result.hardness:.1f} {scale.name}. {remarks} Keep it? [Y/n] "
-            ).lower() in ("", "y", "yes"):
+                continue
+            # A doubtful pair is kept only by a deliberate answer.
+            doubt, choices = (
+                (f"{remarks[0].upper()}{remarks[1:]}. ", "y/N") if remarks else ("", "Y/n")
+            )
+            typed = self._ask(f"{result.hardness:.1f} {scale.name}. {doubt}Keep it? [{choices}] ")
+            if typed.lower() in ("y", "yes") or not (typed or remarks):
                 return readings_mm
+
+    def query(self, text: str) -> str | None:
+        self._print(f"Query: {text}", "red")
+        return self._ask("Type the reason to go on, for the record, or just Enter to stop: ")
+
+    def review(self, imprints: list[Review]) -> Retyped | None:
+        files = {row["file"].partition(".")[0].lstrip("0"): row["file"] for row in imprints}
+        for number, row in zip(files, imprints, strict=True):
+            line = "{:>3}  x = {x_mm:+5.1f}, y = {y_mm:+5.1f}".format(number, **row["site"])
+            line += "  {:.4f} {:.4f} mm".format(*row["readings_mm"])
+            line += f"  {fixed(row['hardness'], 1)}" + "  <- stands out" * bool(row["doubt"])
+            self._print(line, "red" if row["doubt"] else None)
+        question = "Type the number of an imprint to correct, or just Enter to finish: "
+        while typed := self._ask(question, if_silent="").lstrip("0"):
+            if typed not in files:
+                self._print(f"Type one of {', '.join(files)}.", "red")
+            elif readings_mm := self._two_numbers(self._ask("Both readings in mm: ")):
+                return Retyped(files[typed], readings_mm, self._ask("The reason: "))
+        return None
 
     def _print(self, text: str, style: str | None = None) -> None:
         with suppress(OSError, SystemExit):  # a closed pipe must not end the run
             self._console.print(harmless(text), style=style, soft_wrap=True)
 
-    def _ask(self, question: str) -> str:
+    def _ask(self, question: str, if_silent: str | None = None) -> str:
         self._progress.stop()
         try:
             self._prompting = True
@@ -139,6 +167,8 @@ class TerminalDesk(Desk):
             discard_early_keys()
             self._console.print(harmless(question), end="", style="bold", soft_wrap=True)
             if not (answer := sys.stdin.readline()):
+                if if_silent is not None:
+                    return if_silent
                 raise MachineError("nobody answers at the terminal; `hsm resume` goes on from here")
             return answer.strip()
         finally:

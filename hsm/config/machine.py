@@ -33,8 +33,8 @@ from hsm.config.instruments import (
 from hsm.errors import InputError
 from hsm.model import Model, Text
 from hsm.standards.cycle import condition_limit
-from hsm.standards.scales import STANDARD_GRAVITY, Scale
-from hsm.uncertainty.inputs import CoefficientSet, MachineUncertainty
+from hsm.standards.scales import STANDARD_GRAVITY, IndenterShape, Scale
+from hsm.uncertainty.inputs import ByScale, CoefficientSet, MachineUncertainty
 
 SIMULATED_MACHINES = r"^(ideal|typical|[0-9]{1,18})$"
 # The delay of a bridge amplifier's 10 Hz filter, which no link shows.
@@ -131,6 +131,15 @@ class Laboratory(Model):
     traceability: Text = ""
 
 
+class TrueIndenter(Model):
+    """What a simulated indenter really is. What is left out is as the scale needs it."""
+
+    kind: IndenterShape | None = None
+    angle_deg: float | None = Field(None, ge=100, le=160)
+    radius_mm: float | None = Field(None, gt=0, le=1)
+    ball_mm: float | None = Field(None, gt=0, le=13)
+
+
 class Simulation(Model):
     """Present only on a simulated machine. The rest describes its truth, when it is in memory."""
 
@@ -139,6 +148,7 @@ class Simulation(Model):
     link_stiffness_n_um: float = Field(8.0, gt=0)  # the ideal machine's; the others' go with it
     hardness_error: float = 0.0
     faults: tuple[str, ...] = ()
+    indenters: dict[Text, TrueIndenter] = Field(default_factory=dict)  # by their identities
 
 
 class MachineConfig(Model):
@@ -159,6 +169,8 @@ class MachineConfig(Model):
     tolerances: Tolerances = Tolerances()
     uncertainty: MachineUncertainty = MachineUncertainty()
     sensitivity: tuple[CoefficientSet, ...] = ()
+    # Of the Rockwell scales whose definition has one, such as the N scales.
+    reference_t_aa_s: ByScale = Field(default_factory=dict)
     laboratory: Laboratory = Laboratory()
     # A laboratory's own patterns of counted sites, by name, as (x, y) in mm.
     patterns: dict[Text, tuple[tuple[float, float], ...]] = Field(default_factory=dict)

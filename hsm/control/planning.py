@@ -121,13 +121,16 @@ def _t_aa_range_s(curve: LoadingCurve, change: Changeover, loader: Loader) -> tu
     return _RESERVE * (shortest + change.remaining_s), (longest + change.remaining_s) / _RESERVE
 
 
-def complete(asked: Cycle, curve: LoadingCurve, loader: Loader) -> Cycle:
+def complete(
+    asked: Cycle, curve: LoadingCurve, loader: Loader, reference_t_aa_s: float | None = None
+) -> Cycle:
     """Fill in what was left out: the reference values, and t_aa as 2 s or the next that is safe."""
     scale = curve.prior.scale
     given = asked.model_dump(exclude_none=True)
     cycle = reference_cycle(scale).model_copy(update=given)
     if not scale.preliminary_n and given.keys() - {"t_aa_s", "t_td_s"}:
         raise InputError(f"{scale.name} has one force and one speed: only t_aa and t_td can be set")
+    cycle = cycle.model_copy(update={"t_aa_s": cycle.t_aa_s or reference_t_aa_s})
     if cycle.t_aa_s is None:
         # It must still be met if the link turns out to be half as stiff as stated.
         soft = revised(curve, stiffness_n_um=curve.learned.stiffness_n_um / 2)

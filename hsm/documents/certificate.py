@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, NotRequired
 
 from hsm.documents.base import Document, about
-from hsm.documents.plan import Block, Point
+from hsm.documents.plan import Point
 
 
 class Laboratory(Document):
@@ -15,6 +15,16 @@ class Laboratory(Document):
     email: Annotated[str, about("Of the laboratory")]
     signatory: Annotated[str, about("Who signs")]
     traceability: Annotated[str, about("Its statement of traceability")]
+
+
+class StatedBlock(Document):
+    """What nobody stated is None."""
+
+    id: Annotated[str, about("Its identity")]
+    nominal: Annotated[float, about("Its nominal hardness")]
+    diameter_mm: Annotated[float | None, about("Of a rectangular block, its diagonal")]
+    thickness_mm: Annotated[float | None, about("As stated")]
+    size_mm: NotRequired[Annotated[list[float] | None, about("Of a rectangle, along x and y")]]
 
 
 class StatedIndentation(Point):
@@ -64,7 +74,7 @@ class Findings(Document):
     scale: Annotated[str, about("The scale's designation")]
     unit: Annotated[str, about("Of the hardness")]
     definition: Annotated[str, about("Of the scale")]
-    block: Annotated[Block, about("The block")]
+    block: Annotated[StatedBlock, about("The block")]
     indenter: Annotated[str, about("The indenter's identity")]
     indenter_form: Annotated[str, about("Its nominal shape")]
     operator: Annotated[str, about("Who ran the machine")]
@@ -73,7 +83,7 @@ class Findings(Document):
     ended: Annotated[str, about("The date of the last")]
     value: Annotated[str, about("The certified hardness")]
     mean: Annotated[str, about("Of the counted indentations")]
-    correction: Annotated[str | None, about("To the reference cycle, if it was made")]
+    correction: Annotated[str | None, about("To the reference conditions, if it was made")]
     expanded: Annotated[str, about("U = k u")]
     u: Annotated[str, about("The standard uncertainty")]
     k: Annotated[str, about("The coverage factor")]

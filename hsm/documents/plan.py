@@ -3,6 +3,7 @@
 from typing import Annotated, NotRequired
 
 from hsm.documents.base import Document, about
+from hsm.documents.indenter import IndenterRecord
 
 
 class Block(Document):
@@ -11,6 +12,8 @@ class Block(Document):
     diameter_mm: Annotated[float, about("Of a rectangular block, its diagonal")]
     thickness_mm: Annotated[float, about("As stated")]
     size_mm: NotRequired[Annotated[list[float] | None, about("Of a rectangle, along x and y")]]
+    face_stated: NotRequired[Annotated[bool | None, about("False: the face was assumed")]]
+    thickness_stated: NotRequired[Annotated[bool | None, about("False: the thickness was assumed")]]
 
 
 class Point(Document):
@@ -37,6 +40,17 @@ class Step(Document):
     condition: Annotated[int | None, about("Its design point in a sweep")]
 
 
+class EarlierCalibration(Document):
+    hardness: Annotated[float, about("Its mean")]
+    day: Annotated[str, about("Its date")]
+
+
+class History(Document):
+    calibration: Annotated[EarlierCalibration | None, about("The block's last on this scale")]
+    other_size: Annotated[str | None, about("Its dimensions then, if they differ")]
+    indenter_scale: Annotated[str | None, about("The last, if it needs another indenter")]
+
+
 class Part(Document):
     block: Annotated[Block, about("The block")]
     scale: Annotated[str, about("The scale's designation")]
@@ -47,6 +61,8 @@ class Part(Document):
     calibration: Annotated[bool, about("Whether it is a calibration within a plan")]
     mounting: Annotated[int | None, about("Shared by blocks that are mounted together")]
     nest: Annotated[int | None, about("Its place in the fixture, from 0")]
+    indenter_record: Annotated[IndenterRecord | None, about("If it is registered")]
+    history: Annotated[History, about("What was known before the run")]
 
 
 class DesignPoint(Cycle):

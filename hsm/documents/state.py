@@ -38,15 +38,26 @@ class Contact(Document):
     problem: NotRequired[Annotated[str, about("Why there is none")]]
 
 
+class Review(Document):
+    file: Annotated[str, about("Of the indentation")]
+    site: Annotated[Point, about("On the block")]
+    readings_mm: Annotated[list[float], about("As they stand")]
+    hardness: Annotated[float | None, about("From them")]
+    doubt: Annotated[str | None, about("Why they stand out")]
+
+
 class Question(Document):
-    question: Annotated[Literal["mount", "position", "jog", "readings"], about("What is wanted")]
-    instruction: NotRequired[Annotated[str, about("With `mount` and `jog`")]]
+    question: Annotated[
+        Literal["mount", "position", "jog", "readings", "query", "review"], about("What is wanted")
+    ]
+    instruction: NotRequired[Annotated[str, about("With `mount`, `jog` and `query`")]]
     stage_mm: NotRequired[Annotated[list[float], about("With `jog`: where the stage is")]]
     site: NotRequired[Annotated[Site, about("With `position` and `readings`")]]
     scale: NotRequired[Annotated[str, about("With `readings`")]]
     suggested_mm: NotRequired[
         Annotated[list[float] | None, about("With `readings`: a microscope's own")]
     ]
+    imprints: NotRequired[Annotated[list[Review], about("With `review`")]]
 
 
 class Prompt(Question):
@@ -55,14 +66,17 @@ class Prompt(Question):
 
 class Reply(Document):
     id: Annotated[int, about("Of the prompt")]
-    readings_mm: Annotated[list[float] | None, about("For `readings`")]
+    readings_mm: Annotated[list[float] | None, about("For `readings`, or a correction")]
     step_mm: Annotated[list[float] | None, about("For `jog`")]
     confirmed: Annotated[bool, about("Whether doubtful readings are to be kept")]
+    file: Annotated[str | None, about("For `review`: the imprint to correct")]
+    reason: Annotated[str, about("For a correction, or to go on after a `query`")]
 
 
 class Ending(Document):
     problems: Annotated[list[str], about("Why the result is invalid")]
     stopped: Annotated[bool, about("Whether it ended before its last step")]
+    queries: NotRequired[Annotated[list[str], about("Those that are still open")]]
 
 
 class Series(Document):

@@ -15,11 +15,32 @@ class Measurements(Document):
     problems: Annotated[list[str], about("Why the result is invalid")]
 
 
+class Signature(Document):
+    by: Annotated[str, about("Who took it on record")]
+    reason: Annotated[str, about("Why")]
+    when: Annotated[str, about("In ISO 8601")]
+
+
+class Query(Document):
+    topic: Annotated[str, about("Its short name")]
+    text: Annotated[str, about("The doubt")]
+    hardness: Annotated[float | None, about("As the block stands")]
+    settled: Annotated[Signature | None, about("None: it bars the certificate")]
+
+
+class Correction(Signature):
+    file: Annotated[str, about("Of the indentation")]
+    before_mm: Annotated[list[float], about("The readings that were replaced")]
+    readings_mm: Annotated[list[float], about("The new ones")]
+
+
 class OnBlock(Measurements):
     scale: Annotated[str, about("The scale's designation")]
     unit: Annotated[str, about("Of the hardness")]
     block: Annotated[Block, about("The block")]
     indenter: Annotated[str, about("The indenter's identity")]
+    queries: NotRequired[Annotated[list[Query], about("Doubts that someone must settle")]]
+    corrections: NotRequired[Annotated[list[Correction], about("Of microscope readings")]]
 
 
 class Calibration(OnBlock):

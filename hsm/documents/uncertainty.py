@@ -54,12 +54,19 @@ class Budget(Document):
     agreement: Annotated[Agreement, about("By JCGM 101, clause 8")]
 
 
+class Coefficient(Document):
+    value: Annotated[float, about("Hardness per unit of the input")]
+    u: Annotated[float, about("Its standard uncertainty")]
+    source: Annotated[str, about("Where it comes from")]
+
+
 class Uncertainty(Document):
     u: Annotated[float | None, about("Standard. None while anything is missing")]
     k: Annotated[float | None, about("The coverage factor")]
     expanded: Annotated[float | None, about("U = k u")]
     missing: Annotated[list[str], about("What the budget lacks")]
     budget: Annotated[Budget | None, about("Of what is known")]
+    coefficients: NotRequired[Annotated[dict[str, Coefficient], about("Those of the budget")]]
 
 
 class Estimate(Document):
@@ -78,6 +85,7 @@ class Fit(Document):
     """With no fit, it has only `coefficients`, which is None."""
 
     coefficients: Annotated[dict[str, Estimate] | None, about("By factor")]
+    intercept: NotRequired[Annotated[Estimate, about("Of `rizza`: with every factor at zero")]]
     method: NotRequired[Annotated[str, about("The one that was used")]]
     covariance: NotRequired[Annotated[list[list[float]], about("In that order")]]
     mean_hardness: NotRequired[Annotated[float, about("Of the points")]]

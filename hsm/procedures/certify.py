@@ -17,10 +17,12 @@ from hsm.errors import InputError, MachineError, NewerFormat
 from hsm.inputs.toml import validate
 from hsm.model import Model, Text
 from hsm.procedures.verification import changes_of_method, damaged_files, differences, wrong_results
+from hsm.records.block_result import NOT_CORRECTED
 from hsm.records.durable import write_text, written_whole
 from hsm.records.entry import Entry
 from hsm.records.folder import CHECKSUMS, PLAN, RunFolder, read_json, sha256
-from hsm.records.revisions import latest_evaluation
+from hsm.records.queries import still_open
+from hsm.records.revisions import evaluation, latest_evaluation
 from hsm.records.run import FORMAT_VERSION, Run, require_known_format
 from hsm.records.summary import calibration_document
 from hsm.reports.certificate_content import certificate_content
@@ -97,7 +99,7 @@ def certify(
     issued, revisions = date.today(), (REVISION, latest_evaluation())
     if (path / record_name).exists() and not replace:
         earlier = _record(path / record_name)
-        if earlier.request != request:
+        if earlier.request != request or _amended_since(folder, earlier):
             raise InputError(
                 f"{path}: has a certificate with other details; pass --replace to withdraw it"
             )
@@ -165,13 +167,25 @@ def _wrong_certificate(folder: RunFolder, entries: Sequence[Entry], block: int |
             problems.append(f"{name} is missing")
         elif sha256(path / name) != record.sha256.get(name):
             problems.append(f"{name} has changed since it was issued")
-    recomputed = _content(
-        folder, entries, record.request, record.issued, record.software, _revisions(record)
-    )
+    try:
+        recomputed = _content(
+            folder, entries, record.request, record.issued, record.software, _revisions(record)
+        )
+    except MachineError as error:
+        return [*problems, f"the run now gets {error}"]
     if isinstance(record.content, dict):
         lost = sorted(_ALWAYS_STATED - record.content.keys())
         problems += [f"{record_name} lacks {', '.join(lost)}"] * bool(lost)
     return problems + [f"certificate: {text}" for text in differences(record.content, recomputed)]
+
+
+def _amended_since(folder: RunFolder, record: CertificateRecord) -> bool:
+    return bool(folder.amendments()) and record.content["data_sha256"] != _digest(folder)
+
+
+def _digest(folder: RunFolder) -> str:
+    sums = "".join(f"{digest}  {name}\n" for name, digest in sorted(folder.checksums().items()))
+    return hashlib.sha256(sums.encode()).hexdigest()
 
 
 def _revisions(record: CertificateRecord) -> tuple[int, int]:
@@ -206,6 +220,12 @@ def _content(
         raise MachineError(
             f"no certificate for an invalid calibration: {'; '.join(result['problems'])}"
         )
+    if queries := still_open(result.get("queries", [])):
+        raise MachineError(
+            f"no certificate until this is settled (`hsm settle`): {'; '.join(queries)}"
+        )
+    if beyond := [text for text in result["warnings"] if text.startswith(NOT_CORRECTED)]:
+        raise MachineError(f"no certificate of a corrected value, since {'; '.join(beyond)}")
     if missing := result["uncertainty"]["missing"]:
         raise MachineError(
             f"no certificate with an incomplete budget; missing: {', '.join(missing)}"
@@ -219,8 +239,7 @@ def _content(
         )
     if not simulated and not (request.number and request.customer):
         raise InputError("a certificate of a real calibration needs its number and its customer")
-    sums = "".join(f"{digest}  {name}\n" for name, digest in sorted(folder.checksums().items()))
-    digest = hashlib.sha256(sums.encode()).hexdigest()
+    digest = _digest(folder)
     particulars: Particulars = {
         "number": request.number
         or f"SIM-{digest[:8].upper()}{f'-{request.block}' * bool(request.block)}",
@@ -233,4 +252,8 @@ def _content(
         "data_sha256": digest,
         "place_in_plan": request.block,
     }
-    return {**particulars, **certificate_content(result, entries, header)}
+    gated = evaluation(revisions[1]).gated
+    return {
+        **particulars,
+        **certificate_content(result, entries, header, run.parts[index] if gated else None),
+    }

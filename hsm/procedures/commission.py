@@ -29,6 +29,7 @@ from hsm.procedures.preparation import (
     plan_calibration,
     register_of,
 )
+from hsm.procedures.resuming import LastUse
 from hsm.procedures.session import Session, open_session
 from hsm.procedures.workplace import Workplace
 from hsm.records.blocks import Mark
@@ -151,6 +152,7 @@ def _survey(session: Session, part: Part) -> Surveyed:
     )
     workplace = Workplace(session)
     workplace.mount([part])
+    LastUse(config).note(None)
     workplace.turn_to(part)
     workplace.go_to(site)
     workplace.select_weights(part.scale)

@@ -1,8 +1,10 @@
 """How a procedure talks to whoever runs it: events out, answers and an abort in."""
 
 from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 from hsm.documents.events import Event, data_of, event_of
+from hsm.documents.state import Review
 from hsm.errors import MachineError
 from hsm.procedures.stopping import shout, stops_caught
 from hsm.records.entry import Entry
@@ -12,6 +14,12 @@ from hsm.standards.sites import Site
 class Aborted(MachineError):
     def __init__(self) -> None:
         super().__init__("aborted by the operator")
+
+
+class Retyped(NamedTuple):
+    file: str
+    readings_mm: tuple[float, float]
+    reason: str
 
 
 class Desk:
@@ -57,6 +65,14 @@ class Desk:
         self, entry: Entry, suggested_mm: tuple[float, float] | None
     ) -> tuple[float, float]:
         raise MachineError(f"an operator must read imprint {entry.file}, and none is attending")
+
+    def query(self, text: str) -> str | None:
+        """Return the reason to go on despite a doubt, or "" to stop. None leaves the query open."""
+        return None
+
+    def review(self, imprints: list[Review]) -> Retyped | None:
+        """Show a block's readings together. Return a correction, or None once they are right."""
+        return None
 
     def on_signal(self) -> None:
         self.aborted = True

@@ -18,11 +18,12 @@ from hsm.control.loading_curve import LoadingCurve, Prior
 from hsm.errors import InputError
 from hsm.model import Model, Text
 from hsm.procedures.fixture import nested
-from hsm.records.blocks import BlockRegister, slug
+from hsm.procedures.history import history_of, indenters_of, register_of as register_of
+from hsm.records.blocks import slug
 from hsm.records.run import Block, Part, Run, Step
 from hsm.standards.cycle import Cycle
 from hsm.standards.families import rules_of
-from hsm.standards.scales import parse_scale
+from hsm.standards.scales import Scale, parse_scale
 from hsm.standards.sites import RULES, Clearance, Site, calibration_pattern, free_site, on_face
 
 _IMPRINT_MARGIN = 1.2  # the nominal hardness may be too high
@@ -80,14 +81,19 @@ class CalibrationRequest(Specimen, Counting, Request):
     correct_to_reference: bool = False
 
 
-def register_of(config: MachineConfig) -> BlockRegister:
-    return BlockRegister(Path(config.data_folder), simulated=config.simulation is not None)
+def unnamed_indenter(scale: Scale) -> str:
+    return f"simulated {scale.indenter}"
 
 
 def first_curve(config: MachineConfig, scale_name: str, nominal: float) -> LoadingCurve:
     scale = parse_scale(scale_name)
     forces_n = config.weights.forces_n(config.weights.for_scale(scale))
     return LoadingCurve.first_guess(Prior.of(scale, nominal), forces_n, config.mechanics)
+
+
+def completed(asked: Cycle, curve: LoadingCurve, config: MachineConfig) -> Cycle:
+    reference_s = config.reference_t_aa_s.get(curve.prior.scale.name)
+    return planning.complete(asked, curve, config.loader, reference_s)
 
 
 def require_feasible(cycle: Cycle, curve: LoadingCurve, config: MachineConfig) -> None:
@@ -101,14 +107,23 @@ def plan_part(
     curve: LoadingCurve,
     wanted: Sequence[Wanted],
     earlier: Sequence[Part] = (),
+    *,
+    reference: bool = False,
 ) -> Part:
-    """Place each step at the free site that is nearest to the one wanted."""
+    """Place each step at the free site nearest to the one wanted. `reference`: to be certified."""
     prior, scale = curve.prior, curve.prior.scale
     for name in ("block", "indenter"):
         if not config.simulation and not getattr(specimen, name):
             raise InputError(f"a real machine needs the {name}'s identity", name)
     rules = rules_of(scale)
-    if specimen.thickness_mm < (needed_mm := rules.thickness_mm(prior.depth_um(curve.total_n))):
+    record = indenters_of(config).find(specimen.indenter) if specimen.indenter else None
+    if record and (unfit := record.unfit_for(scale)):
+        raise InputError(unfit, "indenter")
+    thickness_stated = "thickness_mm" in specimen.model_fields_set
+    needed_mm = rules.thickness_mm(prior.depth_um(curve.total_n))
+    if reference and thickness_stated:
+        needed_mm = max(needed_mm, rules.reference_thickness_mm())
+    if specimen.thickness_mm < needed_mm:
         raise InputError(
             f"the block is too thin: {scale.name} needs {needed_mm:.2f} mm here", "thickness_mm"
         )
@@ -128,6 +143,8 @@ def plan_part(
         diameter_mm=math.hypot(*specimen.size_mm) if specimen.size_mm else specimen.diameter_mm,
         thickness_mm=specimen.thickness_mm,
         size_mm=specimen.size_mm,
+        face_stated=bool(specimen.size_mm) or "diameter_mm" in specimen.model_fields_set,
+        thickness_stated=thickness_stated,
     )
     earlier_sites, sites = tuple(taken), {}
     own = _own_sites([point for point, *_ in wanted], block, imprint_mm, rules.clearance)
@@ -148,10 +165,12 @@ def plan_part(
     return Part(
         block=block,
         scale=scale.name,
-        indenter=specimen.indenter or f"simulated {scale.indenter}",
+        indenter=specimen.indenter or unnamed_indenter(scale),
         steps=tuple(steps),
         earlier_sites=earlier_sites,
         registered=bool(specimen.block),
+        indenter_record=record,
+        history=history_of(config, block if specimen.block else None, specimen.indenter, scale),
     )
 
 
@@ -232,7 +251,7 @@ def plan_calibration(
 ) -> Run:
     """Plan a calibration, or with `single` one indentation without seating."""
     curve = first_curve(config, request.scale, request.nominal)
-    cycle = planning.complete(request.cycle, curve, config.loader)
+    cycle = completed(request.cycle, curve, config)
     require_feasible(cycle, curve, config)
     seed = draw_seed(request)
     if single and (request.counted or request.pattern or request.sites[1:]):
@@ -240,7 +259,7 @@ def plan_calibration(
     wanted: list[Wanted] = [(request.sites[0] if request.sites else 0j, cycle, False, None)]
     if not single:
         wanted = calibration_steps(config, request, cycle, seed)
-    part = plan_part(config, request, curve, wanted)
+    part = plan_part(config, request, curve, wanted, reference=not single)
     return new_run(config, "measure" if single else "calibration", request, seed, [part])
 
 

@@ -15,16 +15,22 @@ from hsm.documents import plan
 from hsm.documents.base import dump
 from hsm.documents.indentation import Check
 from hsm.errors import InputError, MachineError
+from hsm.procedures import seating
 from hsm.procedures.desk import emit
 from hsm.procedures.fixture import mountings
+from hsm.procedures.gates import query_after_seating, review_readings
+from hsm.procedures.history import indenters_of
 from hsm.procedures.indent import describe, disk_reserve, indent, require_disk_space
-from hsm.procedures.preparation import first_curve, register_of
+from hsm.procedures.microscopy import ByOperator
+from hsm.procedures.preparation import first_curve, register_of, unnamed_indenter
 from hsm.procedures.progress import Progress
+from hsm.procedures.resuming import LastUse
 from hsm.procedures.session import Session
 from hsm.procedures.workplace import Workplace
 from hsm.records.blocks import Mark
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
+from hsm.records.indenters import Use
 from hsm.records.recording import Header, temperature_problem
 from hsm.records.run import Part, Step
 from hsm.standards.families import rules_of
@@ -46,18 +52,26 @@ def _free_site(part: Part, step_index: int, taken: list[Site]) -> Site:
 class Runner:
     """After `execute`, or a MachineError from it, `entries` lists every indentation of the run."""
 
-    def __init__(self, session: Session, folder: RunFolder) -> None:
+    def __init__(self, session: Session, folder: RunFolder, *, reseat: bool = False) -> None:
         self._session, self._folder, self._run = session, folder, folder.run
         self._machine, self._desk = session.machine, session.desk
         self.entries = folder.entries()
         self._number = folder.last_number()
-        done = ((e.part_index, e.step_index) for e in self.entries if e.fulfils_step)
+        self._last_use = LastUse(self._machine.config)
+        done, self._remounted_after = seating.steps_done(
+            folder, self.entries, self._lifted(reseat), self._desk
+        )
         self._progress = Progress(self._run, done, self._machine.instruments.clock)
         self._done = self._progress.done
         self._workplace = Workplace(session, folder)
         self._spoiled = self._sites_of_lost_journals()
         self._sensitivities: dict[str, float] = {}
         self._mounted: list[int] = []
+
+    def _lifted(self, reseat: bool) -> str | None:
+        if reseat or not self.entries:
+            return "the operator says so" if reseat else None
+        return self._last_use.doubt(self._folder, self.entries[-1].started)
 
     def execute(self) -> None:
         with disk_reserve(self._folder.path):
@@ -73,7 +87,10 @@ class Runner:
         parts, self._mounted = self._run.parts, indices
         if waiting := [index for index in indices if self._steps_left(index)]:
             self._show(waiting[0])
-            begun = [parts[index] for index in waiting if self._of_part(index)]
+            for text in seating.cautions(self._run.config, [parts[index] for index in waiting]):
+                _log.warning("%s", text)
+                emit(self._desk, {"kind": "notice", "text": text})
+            begun = [parts[index] for index in waiting if self._since_mounting(index)]
             self._workplace.mount([parts[index] for index in waiting], begun)
         for index in waiting:
             if index != waiting[0]:
@@ -90,10 +107,15 @@ class Runner:
         if part.registered and (damage := register_of(self._run.config).damage(part.block.id)):
             _log.warning("%s", damage)
             emit(self._desk, {"kind": "notice", "text": damage})
-        seated_by = sum(not entry.faulted for entry in self._of_part(index))
+        seated_by = sum(not entry.faulted for entry in self._since_mounting(index))
         self._sensitivities = self._workplace.turn_to(part, seated_by)
         curve = self._resumed_curve(index, part)
+        queried = self._run.kind == "measure"
         for step_index in self._steps_left(index):
+            if not (queried or part.steps[step_index].seating):
+                queried, attended = True, self._workplace.asks_at_each_site
+                seated = self._since_mounting(index)
+                query_after_seating(self._folder, index, seated, self._desk, attended=attended)
             for _ in range(_ATTEMPTS):
                 self._desk.between_indentations()
                 curve = self._attempt(index, step_index, curve)
@@ -108,7 +130,7 @@ class Runner:
         spoiled: dict[int, list[Site]] = {}
         steps = [(p, s) for p, part in enumerate(self._run.parts) for s in range(len(part.steps))]
         for number in self._folder.lost_numbers():
-            before = [entry for entry in self.entries if int(entry.file.split(".")[0]) < number]
+            before = [entry for entry in self.entries if entry.number < number]
             done = {(entry.part_index, entry.step_index) for entry in before if entry.fulfils_step}
             for index, step_index in [key for key in steps if key not in done][:1]:
                 part = self._run.parts[index]
@@ -119,6 +141,9 @@ class Runner:
 
     def _of_part(self, index: int) -> list[Entry]:
         return [entry for entry in self.entries if entry.part_index == index]
+
+    def _since_mounting(self, index: int) -> list[Entry]:
+        return [entry for entry in self._of_part(index) if entry.number > self._remounted_after]
 
     def _show(self, index: int) -> None:
         made = [entry.document() for entry in self._of_part(index)]
@@ -165,10 +190,7 @@ class Runner:
         self._progress.begin_attempt()
         self._workplace.go_to(step.site)
         header = self._ready(index, step_index, step)
-        if part.registered:
-            run = str(self._folder.path.resolve())
-            mark = Mark(block=part.block.id, site=step.site, when=header.started, run=run)
-            register_of(self._run.config).add(mark)
+        self._register(part, header)
         self._number += 1
         path = self._folder.file(self._number)
         _log.info("%s: %s on %s at %s", path.name, part.scale, part.block.id, step.site)
@@ -190,6 +212,18 @@ class Runner:
             state = self._session.unload()
             raise MachineError(f"{problem}. {state.message}. {path} is marked invalid")
         return made.curve
+
+    def _register(self, part: Part, header: Header) -> None:
+        config = self._run.config
+        self._last_use.note(self._folder)
+        if part.registered:
+            run, site = str(self._folder.path.resolve()), header.step.site
+            register_of(config).add(
+                Mark(block=part.block.id, site=site, when=header.started, run=run)
+            )
+        if part.indenter != unnamed_indenter(parse_scale(part.scale)):
+            use = Use(scale=part.scale, block=part.block.id, day=header.started.date())
+            indenters_of(config).add_use(part.indenter, use)
 
     def _announce(self, index: int, step_index: int, step: Step) -> None:
         progress, workplace = self._progress, self._workplace
@@ -248,14 +282,18 @@ class Runner:
         return header
 
     def _read_imprints(self, index: int, *, shown: bool) -> None:
-        unread = [i for i, e in enumerate(self.entries) if e.part_index == index and e.unread]
+        microscope = self._workplace.microscope
+        unread = [entry for entry in self._of_part(index) if entry.unread]
         if unread and not shown:
             self._show(index)
-        for place in unread:
-            path = self._folder.path / self.entries[place].file
-            readings_mm = self._workplace.microscope.read(
-                self._run.parts[index], self.entries[place]
-            )
-            self._folder.store_readings(path, readings_mm)
-            self.entries[place] = self._folder.entry(path)
-            emit(self._desk, {"kind": "imprint", "indentation": self.entries[place].document()})
+        for entry in unread:
+            path = self._folder.path / entry.file
+            self._folder.store_readings(path, microscope.read(self._run.parts[index], entry))
+            self._replace(self._folder.entry(path))
+        if unread and isinstance(microscope, ByOperator):
+            while corrected := review_readings(self._folder, self._of_part(index), self._desk):
+                self._replace(corrected)
+
+    def _replace(self, entry: Entry) -> None:
+        self.entries[[each.file for each in self.entries].index(entry.file)] = entry
+        emit(self._desk, {"kind": "imprint", "indentation": entry.document()})

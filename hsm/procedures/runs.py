@@ -1,6 +1,5 @@
 """Start and resume runs: measurements, calibrations and sweeps alike."""
 
-import json
 import logging
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,20 +7,19 @@ from pathlib import Path
 from hsm.assembly import Machine, build_machine
 from hsm.config.files import read_machine_file
 from hsm.config.machine import MachineConfig
-from hsm.documents.summary import Summary, parts_of
+from hsm.documents.summary import Summary
 from hsm.errors import InputError, MachineError
 from hsm.procedures.desk import Desk, emit
 from hsm.procedures.indent import describe
 from hsm.procedures.preparation import default_folder
+from hsm.procedures.results import has_summary, store_summary
+from hsm.procedures.resuming import require_same_instruments, with_new_addresses
 from hsm.procedures.runner import Runner
 from hsm.procedures.session import Session, locked, open_session, unload_if_noted
-from hsm.records.durable import write_text
 from hsm.records.entry import Entry
-from hsm.records.exports import coefficient_set, write_coefficients, write_csv
-from hsm.records.folder import SUMMARY, RunFolder
+from hsm.records.folder import RunFolder
 from hsm.records.log import RUN_LOG, logging_to
 from hsm.records.run import Run
-from hsm.records.stored_summary import read_summary
 from hsm.records.summary import summarise
 
 _log = logging.getLogger(__name__)
@@ -45,17 +43,28 @@ def start(
         return carry_out(session, RunFolder.create(path, run))
 
 
-def resume(path: Path, desk: Desk | None = None, machine_file: Path | None = None) -> Outcome:
-    """Finish a run that was interrupted, on the machine that it began on or one that is named."""
-    folder = RunFolder(path)
+def resume(
+    path: Path, desk: Desk | None = None, machine_file: Path | None = None, *, reseat: bool = False
+) -> Outcome:
+    """Finish a run that was interrupted. `reseat` says that its block may have been lifted."""
+    folder, desk = RunFolder(path), desk or Desk()
     source = machine_file or folder.run.machine_file
     try:
         config = read_machine_file(Path(source)) if source else folder.run.config
+        config = resumed_config(folder, config, desk)
     except InputError:
-        unload_if_noted(folder.run.config, desk or Desk())
+        unload_if_noted(folder.run.config, desk)
         raise
-    with open_session(machine_for(folder, config), desk or Desk()) as session:
-        return carry_out(session, folder)
+    with open_session(machine_for(folder, config), desk) as session:
+        return carry_out(session, folder, reseat=reseat)
+
+
+def resumed_config(folder: RunFolder, today: MachineConfig, desk: Desk) -> MachineConfig:
+    config, ignored = with_new_addresses(folder, today)
+    if ignored:
+        text = f"The run keeps its own {', '.join(ignored)}: only new addresses are taken"
+        emit(desk, {"kind": "notice", "text": text})
+    return config
 
 
 def machine_for(folder: RunFolder, config: MachineConfig, speed: float | None = None) -> Machine:
@@ -67,7 +76,7 @@ def machine_for(folder: RunFolder, config: MachineConfig, speed: float | None = 
     return build_machine(config, seed=folder.run.seed, session=made, speed=speed)
 
 
-def carry_out(session: Session, folder: RunFolder) -> Outcome:
+def carry_out(session: Session, folder: RunFolder, *, reseat: bool = False) -> Outcome:
     """Do what is left of a run on a connected machine, and store its result if that ends it."""
     if (session.machine.config.simulation is None) != (folder.run.config.simulation is None):
         raise InputError(
@@ -77,8 +86,9 @@ def carry_out(session: Session, folder: RunFolder) -> Outcome:
     with locked(folder.path.resolve(), busy), logging_to(folder.path / RUN_LOG):
         _log.info("%s in %s, by %r", folder.run.kind, folder.path, folder.run.operator)
         _recover(session, folder)
+        require_same_instruments(folder, session.identities)
         emit(session.desk, {"kind": "run", "folder": str(folder.path), "run_kind": folder.run.kind})
-        runner, fault = Runner(session, folder), None
+        runner, fault = Runner(session, folder, reseat=reseat), None
         had = list(runner.entries)
         try:
             runner.execute()
@@ -87,8 +97,8 @@ def carry_out(session: Session, folder: RunFolder) -> Outcome:
         try:
             summary = summarise(folder, runner.entries, fault)
             # A result that is stored already stays as the methods of its day made it.
-            if not fault and (runner.entries != had or not _has_summary(folder)):
-                _store(folder, summary)
+            if not fault and (runner.entries != had or not has_summary(folder)):
+                store_summary(folder, summary)
         except (InputError, OSError) as error:  # it must not hide what became of the machine
             fault = fault or f"the result cannot be stored: {error}. The indenter is retracted"
             summary = summarise(folder, runner.entries[:0], fault)
@@ -112,28 +122,3 @@ def _recover(session: Session, folder: RunFolder) -> None:
     for text in notices:
         _log.warning("%s", text)
         emit(session.desk, {"kind": "notice", "text": text})
-
-
-def _has_summary(folder: RunFolder) -> bool:
-    try:
-        return bool(read_summary(folder.path))
-    except InputError:
-        return False
-
-
-def _store(folder: RunFolder, summary: Summary) -> None:
-    blocks = parts_of(summary)
-    rows = (
-        {**row, "block": part.block.id}
-        for part, block in zip(folder.run.parts, blocks, strict=True)
-        for row in block["indentations"]
-    )
-    write_csv(folder.path / "indentations.csv", rows)
-    source = f"sweep of {folder.run.created:%Y-%m-%d}"
-    if sets := [
-        coefficient_set(block, block["scale"], source, summary["simulated"])
-        for block in blocks
-        if block["kind"] == "sweep" and block["coefficients"]
-    ]:
-        write_coefficients(folder.path / "coefficients.toml", sets)
-    write_text(folder.path / SUMMARY, json.dumps(summary, allow_nan=False), replace=True)

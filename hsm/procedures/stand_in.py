@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from hsm.config.instruments import Placement
+from hsm.config.machine import Simulation
 from hsm.errors import InputError
 from hsm.records.entry import Entry
 from hsm.records.run import Part
@@ -16,8 +17,8 @@ _OF_A_SCALE = ("family", "indenter", "force_n", "preliminary_n", "ball_mm", "n",
 
 
 class StandIn:
-    def __init__(self, ask_bench: Callable[..., Any]) -> None:
-        self._ask = ask_bench
+    def __init__(self, ask_bench: Callable[..., Any], simulation: Simulation | None = None) -> None:
+        self._ask, self._indenters = ask_bench, simulation.indenters if simulation else {}
         self._mounted: Part | None = None
 
     def mount(self, part: Part, seated_by: int, lying: Placement | None) -> dict[str, float]:
@@ -32,6 +33,8 @@ class StandIn:
         }
         setup |= {name: getattr(scale, name) for name in _OF_A_SCALE if hasattr(scale, name)}
         setup |= {"dwell_s": scale.dwell_s} if scale.dwell_s else {}
+        if true := self._indenters.get(part.indenter):
+            setup |= {f"fitted_{key}".removesuffix("_kind"): value for key, value in true}
         try:
             self._ask("mount", setup, seated_by)
         except ValueError as error:

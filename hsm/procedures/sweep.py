@@ -23,6 +23,7 @@ from hsm.procedures.preparation import (
     Specimen,
     Wanted,
     calibration_steps,
+    completed,
     draw_seed,
     first_curve,
     new_run,
@@ -121,8 +122,9 @@ def _plan_calibration(
         raise InputError("a calibration has one value of each timing, and no repeats", "kind")
     curve = first_curve(config, block.scale, block.nominal)
     asked = validate(Cycle, {FACTORS[name][0]: value for name, (value,) in given.items()})
-    wanted = calibration_steps(config, block, planning.complete(asked, curve, config.loader), seed)
-    return plan_part(config, block, curve, wanted, earlier).model_copy(update={"calibration": True})
+    wanted = calibration_steps(config, block, completed(asked, curve, config), seed)
+    part = plan_part(config, block, curve, wanted, earlier, reference=True)
+    return part.model_copy(update={"calibration": True})
 
 
 def _cycles(
@@ -133,7 +135,7 @@ def _cycles(
         validate(Cycle, dict(zip(keys, row, strict=True)))
         for row in itertools.product(*levels.values())
     ]
-    cycles = [planning.complete(cycle, curve, config.loader) for cycle in asked]
+    cycles = [completed(cycle, curve, config) for cycle in asked]
     if "t_aa" in levels:
         return cycles
     # Left to its default, t_aa would follow V_fa and pose as its effect.

@@ -15,7 +15,16 @@ from hsm.records.summary import summarise
 from hsm.uncertainty.rounding import rounded
 
 # Random draws may differ between releases of numpy, and wording between releases of hsm.
-_NOT_COMPARED = {"monte_carlo", "agreement", "warnings", "problems", "notes", "source", "missing"}
+_NOT_COMPARED = {
+    "monte_carlo",
+    "agreement",
+    "warnings",
+    "problems",
+    "notes",
+    "source",
+    "missing",
+    "text",
+}
 
 
 def damaged_files(folder: RunFolder) -> list[str]:
@@ -25,7 +34,7 @@ def damaged_files(folder: RunFolder) -> list[str]:
             problems.append(f"{name} is missing")
         elif sha256(folder.path / name) != digest:
             problems.append(f"{name} has changed: its SHA-256 is not the recorded one")
-    raw = [folder.path / PLAN, *folder.files(), *folder.readings_files()]
+    raw = [folder.path / PLAN, *folder.files(), *folder.readings_files(), *folder.amendments()]
     return problems + [
         f"{path.name} has no recorded SHA-256" for path in raw if path.name not in recorded
     ]

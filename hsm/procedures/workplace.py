@@ -27,7 +27,9 @@ class Workplace:
         machine, desk = session.machine, session.desk
         self._session, self._desk, self._folder = session, desk, folder
         instruments = machine.instruments
-        self._stand_in = StandIn(machine.ask_bench) if machine.ask_bench else None
+        self._stand_in = (
+            StandIn(machine.ask_bench, machine.config.simulation) if machine.ask_bench else None
+        )
         self._attended = desk.attended or not self._stand_in
         self._stage = instruments.stage and GuardedStage(
             instruments.stage, instruments, machine.config, desk.check_abort
@@ -124,8 +126,8 @@ class Workplace:
             waiting = self._listed([part for part in parts if part not in begun])
             return (
                 f"B{self._listed(begun)[1:]} must still lie seated, under indenter {indenter}"
-                f"{f', with {waiting}' * bool(waiting)}. If it has been lifted, abort and start a "
-                f"new run.{moving}"
+                f"{f', with {waiting}' * bool(waiting)}. If it has been lifted, abort, and resume "
+                f"with reseating.{moving}"
             )
         level = " Each +x mark goes to its nest's, and the faces must be level."
         level *= bool(self._in_nest(parts[0]))

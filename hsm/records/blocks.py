@@ -97,9 +97,7 @@ class BlockRegister:
         write_text(path, "".join(f"{line}\n" for line in lines), replace=True)
 
     def _path(self, block_id: str) -> Path:
-        key = block_key(block_id)
-        digest = hashlib.sha256(key.encode()).hexdigest()[:8]
-        return self._folder / f"{slug(key)}-{digest}.jsonl"
+        return self._folder / f"{file_stem(block_id)}.jsonl"
 
 
 def _in_fragments(block_id: str, lines: dict[int, str], marks: list[Mark]) -> Iterator[Mark]:
@@ -112,6 +110,11 @@ def _in_fragments(block_id: str, lines: dict[int, str], marks: list[Mark]) -> It
 def block_key(block_id: str) -> str:
     # "ab 12" and "AB-12" are one block: to miss its history would be the worse mistake.
     return re.sub(r"[\s_-]", "", block_id).casefold()
+
+
+def file_stem(identity: str) -> str:
+    key = block_key(identity)
+    return f"{slug(key)}-{hashlib.sha256(key.encode()).hexdigest()[:8]}"
 
 
 def slug(text: str) -> str:

@@ -55,6 +55,10 @@ class Entry:
         )
 
     @property
+    def number(self) -> int:
+        return int(self.file.partition(".")[0])
+
+    @property
     def counted(self) -> bool:
         return self.result.valid and not self.step.seating
 

@@ -11,6 +11,7 @@ from hsm.analysis.results import Result
 from hsm.config.instruments import Placement
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
+from hsm.records.amendments import Correction, Settlement
 from hsm.records.durable import append_line, write_text, written_whole
 from hsm.records.entry import Entry
 from hsm.records.hdf5 import read_recording, write_recording
@@ -20,7 +21,7 @@ from hsm.records.run import Run, require_known_format
 
 PLAN, SUMMARY, CHECKSUMS = "run.json", "summary.json", "SHA256SUMS"
 JOURNAL_SUFFIX, READINGS_SUFFIX = ".journal", ".readings.json"
-PLACEMENTS = "placements.json"
+PLACEMENTS, REMOUNTED = "placements.json", "remounted.json"
 DAMAGED_SUFFIX = ".journal.damaged"
 
 
@@ -39,9 +40,24 @@ def read_json(path: Path) -> dict[str, object]:
     return document
 
 
+def _series(folder: Path, stem: str) -> list[Path]:
+    """Return the files that are there, and then the one that comes next."""
+    paths = [folder / f"{stem}-1.json"]
+    while paths[-1].exists():
+        paths.append(folder / f"{stem}-{len(paths) + 1}.json")
+    return paths
+
+
+def corrections_beside(path: Path) -> list[Correction]:
+    files = _series(path.parent, f"{path.stem}.correction")[:-1]
+    return [validate(Correction, read_json(file), str(file)) for file in files]
+
+
 def readings_beside(path: Path) -> tuple[float, float] | None:
     """Return the microscope readings of an indentation, which come after its file is closed."""
     sidecar = path.with_suffix(READINGS_SUFFIX)
+    if corrections := corrections_beside(path):
+        return corrections[-1].readings_mm
     if not sidecar.exists():
         return None
     match read_json(sidecar).get("readings_mm"):
@@ -131,6 +147,36 @@ class RunFolder:
         sidecar = path.with_suffix(READINGS_SUFFIX)
         write_text(sidecar, json.dumps({"readings_mm": [float(mm) for mm in readings_mm]}))
         self.seal(sidecar)
+
+    def store_correction(self, path: Path, correction: Correction) -> None:
+        self._add_to_series(f"{path.stem}.correction", correction)
+
+    def store_settlement(self, settlement: Settlement) -> None:
+        self._add_to_series("settlement", settlement)
+
+    def _add_to_series(self, stem: str, amendment: Correction | Settlement) -> None:
+        write_text(path := _series(self.path, stem)[-1], amendment.model_dump_json(indent=1))
+        self.seal(path)
+
+    def amendments(self) -> list[Path]:
+        stems = ["settlement", *(f"{path.stem}.correction" for path in self.files())]
+        return [path for stem in stems for path in _series(self.path, stem)[:-1]]
+
+    def settlements(self, part_index: int) -> list[Settlement]:
+        files = _series(self.path, "settlement")[:-1]
+        found = [validate(Settlement, read_json(file), str(file)) for file in files]
+        return [each for each in found if each.part_index == part_index]
+
+    def remounted_after(self) -> int:
+        """Return the last indentation after which the blocks may have been lifted, or 0."""
+        path = self.path / REMOUNTED
+        match read_json(path).get("after") if path.exists() else 0:
+            case int(number):
+                return number
+        raise InputError(f"{path}: is damaged")
+
+    def note_remounting(self) -> None:
+        write_text(self.path / REMOUNTED, json.dumps({"after": self.last_number()}), replace=True)
 
     def placements(self) -> dict[str, Placement]:
         """Return where the operator has shown blocks to lie."""

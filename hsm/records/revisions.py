@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from hsm.errors import NewerFormat
+from hsm.uncertainty.block_budget import block_budget
 from hsm.uncertainty.calibration import CalibrationBudget, Measured, calibration_budget
 from hsm.uncertainty.inputs import CoefficientSet, MachineUncertainty
 from hsm.uncertainty.sensitivity.campaign import Campaign, Fit
@@ -20,9 +21,14 @@ class Evaluation:
         [Measured, MachineUncertainty, Sequence[CoefficientSet], bool], CalibrationBudget
     ]
     fit: Callable[[Campaign], Fit]
+    # Whether it raises queries, judges every family's non-uniformity, and prints only stated facts.
+    gated: bool = True
 
 
-EVALUATIONS = {1: Evaluation(calibration_budget, fit_sensitivity)}
+EVALUATIONS = {
+    1: Evaluation(calibration_budget, fit_sensitivity, gated=False),
+    2: Evaluation(block_budget, fit_sensitivity),
+}
 
 
 def latest_evaluation() -> int:

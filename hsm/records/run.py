@@ -1,6 +1,6 @@
 """What a run sets out to do. It is stored before anything moves, so that it can be resumed."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 from pydantic import Field
@@ -10,6 +10,7 @@ from hsm.errors import InputError, NewerFormat
 from hsm.model import Model, Text
 from hsm.standards.cycle import Cycle
 from hsm.standards.sites import Site
+from hsm.uncertainty.indenters import Indenter
 
 FORMAT_VERSION = 2
 
@@ -31,6 +32,18 @@ class Block(Model):
     thickness_mm: float = Field(15.0, gt=0, le=200)
     # Along x and y, of a rectangular block. Its `diameter_mm` is then its diagonal.
     size_mm: tuple[float, float] | None = None
+    # False: it was assumed. None: format 1 does not say.
+    face_stated: bool | None = None
+    thickness_stated: bool | None = None
+
+    def stated(self) -> tuple[bool, bool]:
+        """Whether someone gave the face and the thickness. If unknown, a default is not a fact."""
+        assumed = Block(id="", nominal=0)
+        face, thickness = self.face_stated, self.thickness_stated
+        return (
+            self.diameter_mm != assumed.diameter_mm if face is None else face,
+            self.thickness_mm != assumed.thickness_mm if thickness is None else thickness,
+        )
 
 
 class Step(Model):
@@ -38,6 +51,19 @@ class Step(Model):
     cycle: Cycle
     seating: bool = False
     condition: int | None = None  # of a sweep
+
+
+class EarlierCalibration(Model):
+    hardness: float
+    day: date
+
+
+class History(Model):
+    """What the data folder knew when the run was planned."""
+
+    calibration: EarlierCalibration | None = None  # the block's last, on this scale
+    other_size: str | None = None  # its dimensions then, if they differ
+    indenter_scale: str | None = None  # the last that it was used on, if that needs another kind
 
 
 class Part(Model):
@@ -54,6 +80,8 @@ class Part(Model):
     # Parts of one mounting lie on the machine together, each in its nest. None: it lies alone.
     mounting: int | None = None
     nest: int | None = None
+    indenter_record: Indenter | None = None
+    history: History = History()
 
 
 class Run(Model):

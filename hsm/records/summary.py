@@ -5,23 +5,17 @@ from typing import Any, cast
 
 import numpy as np
 
-from hsm.documents import plan, uncertainty as stated
-from hsm.documents.base import dump
-from hsm.documents.summary import CalibratedBlock, Calibration, OfRun, OnBlock, Summary, SweptBlock
+from hsm.documents import uncertainty as stated
+from hsm.documents.summary import CalibratedBlock, OfRun, Summary, SweptBlock
 from hsm.errors import InputError
+from hsm.records.block_result import calibration_document, on_block
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
-from hsm.records.recording import temperature_problem
 from hsm.records.revisions import evaluation, latest_evaluation
 from hsm.records.run import Part
-from hsm.standards.cycle import QUANTITIES
-from hsm.standards.families import rules_of
-from hsm.standards.scales import parse_scale
-from hsm.standards.sites import RULES
-from hsm.uncertainty.budget import evaluate_budget
-from hsm.uncertainty.calibration import Measured
-from hsm.uncertainty.inputs import CoefficientSet
 from hsm.uncertainty.sensitivity.campaign import FACTORS, Campaign, Fit
+
+__all__ = ["Document", "calibration_document", "campaign_of", "fit_document", "summarise"]
 
 Document = dict[str, Any]  # a released name; `hsm.documents` has the type of each
 
@@ -69,86 +63,6 @@ def summarise(
     return summary
 
 
-def _on_block(part: Part, index: int, entries: Sequence[Entry]) -> OnBlock:
-    scale = parse_scale(part.scale)
-    return {
-        "scale": scale.name,
-        "unit": scale.unit,
-        "block": dump(plan.Block, part.block),
-        "indenter": part.indenter,
-        "indentations": [entry.document() for entry in entries if entry.part_index == index],
-        "problems": [],
-    }
-
-
-def calibration_document(
-    folder: RunFolder,
-    entries: Sequence[Entry],
-    sets: Sequence[CoefficientSet],
-    correct: bool,
-    part_index: int = 0,
-    revision: int | None = None,
-) -> Calibration:
-    part = folder.run.parts[part_index]
-    entries = [entry for entry in entries if entry.part_index == part_index]
-    planned = max(sum(not step.seating for step in part.steps), RULES["counted"])
-    scale = parse_scale(part.scale)
-    counted = [entry for entry in entries if entry.counted]
-    values = [entry.result.hardness or 0.0 for entry in counted]
-    uncertainty: stated.Uncertainty
-    uncertainty = {"u": None, "k": None, "expanded": None, "missing": [], "budget": None}
-    document: Calibration = {
-        **_on_block(part, part_index, entries),
-        "mean": None,
-        "non_uniformity": None,
-        "non_uniformity_limit": None,
-        "temperatures_c": None,
-        "corrected_to_reference": None,
-        "uncertainty": uncertainty,
-        "warnings": list(dict.fromkeys(text for e in counted for text in e.result.warnings)),
-    }
-    if len(counted) != planned:
-        document["problems"].append(f"{len(counted)} of {planned} indentations are valid")
-        return document
-    mean, spread = float(np.mean(values)), max(values) - min(values)
-    limit = rules_of(scale).non_uniformity_limit(mean)
-    document |= {"mean": mean, "non_uniformity": spread, "non_uniformity_limit": limit}
-    temperatures_c = [t for entry in counted for t in entry.temperatures_c if t is not None]
-    document["temperatures_c"] = [temperatures_c[0], temperatures_c[-1]]
-    document["problems"] += filter(None, [temperature_problem(*temperatures_c)])
-    document["warnings"] += folder.run.config.overdue(entries[-1].started.date())
-    if limit is not None and spread > limit:
-        document["problems"].append(
-            f"the non-uniformity of {spread:.2f} is above {limit:.2f} {scale.name} "
-            "(unconfirmed limit)"
-        )
-    header = folder.recording(folder.path / counted[-1].file).header
-    weights = header.config.weights
-    measured = Measured(
-        scale=scale,
-        values=values,
-        timings={name: [getattr(e.result.cycle, name) for e in counted] for name in QUANTITIES},
-        asked_t_aa_s=part.steps[-1].cycle.t_aa_s or 0.0,
-        forces_n=weights.forces_n(weights.for_scale(scale)),
-        simulated=header.simulated,
-        model_sensitivities=header.model_sensitivities,
-        u_zero_point_um=max(
-            e.result.zero_point.u_um if e.result.zero_point else 0 for e in counted
-        ),
-    )
-    prepared = evaluation(revision).budget(measured, header.config.uncertainty, sets, correct)
-    budget = evaluate_budget(prepared.specification, folder.run.seed)
-    uncertainty |= {"missing": list(prepared.missing), "budget": dump(stated.Budget, budget)}
-    if prepared.missing:
-        document["warnings"].append(
-            f"no uncertainty is stated; missing: {', '.join(prepared.missing)}"
-        )
-    else:
-        uncertainty |= {"u": budget.gum.u, "k": budget.gum.k, "expanded": budget.gum.expanded}
-        document["corrected_to_reference"] = budget.gum.value if correct else None
-    return document
-
-
 def campaign_of(part: Part, part_index: int, entries: Sequence[Entry]) -> Campaign:
     """Return the measured values of each factor that the plan varies."""
     counted = [entry for entry in entries if entry.part_index == part_index and entry.counted]
@@ -173,15 +87,15 @@ def _block(
     if part.calibration:
         found = calibration_document(folder, entries, sets, False, index, revision)
         return {"kind": "calibration", **found, "coefficients": None}
-    campaign, on_block = campaign_of(part, index, entries), _on_block(part, index, entries)
+    campaign, common = campaign_of(part, index, entries), on_block(folder, index, entries, revision)
     planned, fit = sum(not step.seating for step in part.steps), evaluation(revision).fit
     try:
         if len(campaign.hardness) < planned:
             raise InputError(f"{len(campaign.hardness)} of {planned} indentations are valid")
-        return {"kind": "sweep", **on_block, **fit_document(fit(campaign))}
+        return {"kind": "sweep", **common, **fit_document(fit(campaign))}
     except InputError as error:
         unfitted: stated.Fit = {"coefficients": None}
-        return {"kind": "sweep", **on_block, **unfitted, "problems": [str(error)]}
+        return {"kind": "sweep", **common, **unfitted, "problems": [str(error)]}
 
 
 def fit_document(fit: Fit) -> stated.Fit:

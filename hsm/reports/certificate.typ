@@ -1,7 +1,10 @@
 #let c = json(bytes(sys.inputs.content))
 #let lab = c.laboratory
 #let size = c.block.at("size_mm", default: none)
-#let face = if size == none [⌀ #c.block.diameter_mm] else [#size.at(0) mm × #size.at(1)]
+#let dimensions = (
+  if size != none [#size.at(0) mm × #size.at(1) mm] else if c.block.diameter_mm != none [⌀ #c.block.diameter_mm mm],
+  if c.block.thickness_mm != none [#c.block.thickness_mm mm thick],
+).filter(part => part != none)
 #let counted = c.indentations.filter(row => row.use == "counted").len()
 #let counted = if counted == 5 [five] else [#counted]
 #let ink = rgb("#17405e")
@@ -52,7 +55,7 @@
 #v(7mm)
 
 #facts(
-  ([Object], [Hardness reference block, #face mm × #c.block.thickness_mm mm]),
+  ([Object], ([Hardness reference block], ..dimensions).join([, ])),
   ([Identification], strong(c.block.id)),
   ([Scale], c.scale),
   ([Customer], [#c.customer #if c.customer_address != "" [\ #c.customer_address]]),
@@ -68,7 +71,7 @@
   #text(23pt, weight: "bold")[(#c.value ± #c.expanded) #c.unit]
   #v(1mm)
   #if c.correction != none [
-    The mean of #c.mean #c.unit is corrected to the reference cycle by #minus(c.correction) #c.unit. \
+    The mean of #c.mean #c.unit is corrected to the reference cycle and conditions by #minus(c.correction) #c.unit. \
   ]
   Non-uniformity, the largest less the smallest of #counted values: #c.non_uniformity #c.unit
 ]
@@ -108,10 +111,12 @@ between #c.temperatures_c.at(2) °C and #c.temperatures_c.at(3) °C.
 = Single values and sites
 #let site-map = {
   let radius = 27mm
-  let per-mm = 2 * radius / if size == none { c.block.diameter_mm } else { calc.max(..size) }
+  let outlined = c.block.diameter_mm != none
+  let reach = calc.max(1, ..c.indentations.map(row => calc.sqrt(row.x_mm * row.x_mm + row.y_mm * row.y_mm)))
+  let per-mm = 2 * radius / if size != none { calc.max(..size) } else if outlined { c.block.diameter_mm } else { 2.4 * reach }
   box(width: 2 * radius, height: 2 * radius, {
     let look = (fill: luma(246), stroke: 0.7pt + ink)
-    place(center + horizon, if size == none { circle(radius: radius, ..look) } else {
+    place(center + horizon, if not outlined { none } else if size == none { circle(radius: radius, ..look) } else {
       rect(width: size.at(0) * per-mm, height: size.at(1) * per-mm, ..look)
     })
     place(dy: radius, line(length: 2 * radius, stroke: 0.3pt + luma(200)))
@@ -178,7 +183,7 @@ between #c.temperatures_c.at(2) °C and #c.temperatures_c.at(3) °C.
     ..c.contributions.map(row => (symbol(row.name), row.u, row.distribution, minus(row.sensitivity), row.contribution, text(8.5pt, row.source))).flatten(),
     table.cell(colspan: 4, strong[Combined standard uncertainty]), strong(c.u), [],
   )
-  #if c.correction == none [Known deviations from the reference cycle are not corrected for; they are part of the uncertainty.]
+  #if c.correction == none [Known deviations from the reference cycle and conditions are not corrected for; they are part of the uncertainty.]
 
   #text(8.5pt, faint)[Computed by hsm #c.software from raw data whose list of checksums has the SHA-256 \ #raw(c.data_sha256)]
 ]

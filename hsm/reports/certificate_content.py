@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from hsm.documents.certificate import Findings, StatedTiming
+from hsm.config.instruments import Calibrated
+from hsm.documents.certificate import Findings, Standard, StatedBlock, StatedTiming
 from hsm.documents.summary import Calibration
 from hsm.errors import MachineError
 from hsm.records.entry import Entry
 from hsm.records.recording import Header
+from hsm.records.run import Part
 from hsm.standards.cycle import QUANTITIES, reference_cycle
 from hsm.standards.families import rules_of
 from hsm.standards.scales import Scale, parse_scale
+from hsm.uncertainty.folding import folded
+from hsm.uncertainty.indenters import Indenter
 from hsm.uncertainty.rounding import rounded
 
 _NAMES = {
@@ -26,7 +30,10 @@ _NAMES = {
 _INDENTERS = {"diamond": "120° diamond cone, 0.2 mm tip radius", "vickers": "136° diamond pyramid"}
 
 
-def certificate_content(result: Calibration, entries: Sequence[Entry], header: Header) -> Findings:
+def certificate_content(
+    result: Calibration, entries: Sequence[Entry], header: Header, part: Part | None = None
+) -> Findings:
+    """Without the part, it states what revision 1 of the evaluation did."""
     scale, uncertainty = parse_scale(result["scale"]), result["uncertainty"]
     counted = [entry for entry in entries if entry.counted]
     budget, expanded, mean = uncertainty["budget"], uncertainty["expanded"], result["mean"]
@@ -36,6 +43,7 @@ def certificate_content(result: Calibration, entries: Sequence[Entry], header: H
     def shown(value: float) -> str:
         return rounded(value, expanded)[0]
 
+    rows = budget["gum"]["contributions"]
     corrected = result["corrected_to_reference"]
     temperatures = [
         celsius for entry in entries for celsius in entry.temperatures_c if celsius is not None
@@ -47,7 +55,7 @@ def certificate_content(result: Calibration, entries: Sequence[Entry], header: H
         "scale": scale.name,
         "unit": scale.unit,
         "definition": rules_of(scale).definition(),
-        "block": result["block"],
+        "block": _block(result, part),
         "indenter": result["indenter"],
         "indenter_form": _INDENTERS.get(scale.indenter) or f"carbide ball, {scale.ball_mm:g} mm",
         "operator": header.operator,
@@ -83,7 +91,7 @@ def certificate_content(result: Calibration, entries: Sequence[Entry], header: H
             }
             for entry in entries
         ],
-        "cycle": _cycle(scale, counted),
+        "cycle": _cycle(scale, counted, header.config.reference_t_aa_s.get(scale.name)),
         "contributions": [
             {
                 "name": row["name"]
@@ -96,15 +104,48 @@ def certificate_content(result: Calibration, entries: Sequence[Entry], header: H
                 "contribution": _figure(abs(row["contribution"])),
                 "source": row["source"],
             }
-            for row in budget["gum"]["contributions"]
+            for row in (folded(rows) if part else rows)
         ],
-        "standards": [
-            {"name": name, "certificate": part.certificate, "due": str(part.due or "")}
-            for name, part in header.config.calibrations().items()
-        ],
+        "standards": _standards(header, part),
         "instruments": header.instruments,
-        "warnings": result["warnings"],
+        "warnings": result["warnings"] + _amendments(result),
     }
+
+
+def _block(result: Calibration, part: Part | None) -> StatedBlock:
+    block, (face, thickness) = result["block"], part.block.stated() if part else (True, True)
+    return {
+        "id": block["id"],
+        "nominal": block["nominal"],
+        "diameter_mm": block["diameter_mm"] if face else None,
+        "thickness_mm": block["thickness_mm"] if thickness else None,
+        "size_mm": block.get("size_mm"),
+    }
+
+
+def _standards(header: Header, part: Part | None) -> list[Standard]:
+    parts: dict[str, Calibrated | Indenter] = {**header.config.calibrations()}
+    if part and part.indenter_record:
+        parts["indenter"] = part.indenter_record
+    return [
+        {"name": name, "certificate": each.certificate, "due": str(each.due or "")}
+        for name, each in parts.items()
+    ]
+
+
+def _amendments(result: Calibration) -> list[str]:
+    texts = [
+        f"Queried: {query['text']}. Settled by {settled['by']}: {settled['reason']}"
+        for query in result.get("queries", [])
+        if (settled := query["settled"])
+    ]
+    for each in result.get("corrections", []):
+        number, (first, second) = each["file"].removesuffix(".h5").lstrip("0"), each["before_mm"]
+        texts.append(
+            f"The readings of no. {number} were corrected from {first:g} and {second:g} mm by "
+            f"{each['by']}: {each['reason']}"
+        )
+    return texts
 
 
 def _figure(value: float) -> str:
@@ -112,8 +153,9 @@ def _figure(value: float) -> str:
     return rounded(0, value)[1] if abs(value) > 1e-7 else "0"
 
 
-def _cycle(scale: Scale, counted: Sequence[Entry]) -> list[StatedTiming]:
+def _cycle(scale: Scale, counted: Sequence[Entry], t_aa_s: float | None) -> list[StatedTiming]:
     reference = reference_cycle(scale).model_dump()
+    reference["t_aa_s"] = reference["t_aa_s"] or t_aa_s
     rows: list[StatedTiming] = []
     for key, (symbol, unit) in QUANTITIES.items():
         values = [getattr(entry.result.cycle, key) for entry in counted]

@@ -5,12 +5,13 @@ import math
 from hsm.documents.uncertainty import Budget
 from hsm.reports.figure import BLUE, GREY, RED, Target, figure
 from hsm.uncertainty.comparison import Comparison
+from hsm.uncertainty.folding import folded
 
 _MOST_PANELS = 40
 
 
 def plot_budget(target: Target, budget: Budget, title: str, *, simulated: bool = False) -> None:
-    rows = sorted(budget["gum"]["contributions"], key=lambda row: abs(row["contribution"]))
+    rows = sorted(folded(budget["gum"]["contributions"]), key=lambda row: abs(row["contribution"]))
     names = [row["name"] for row in rows] + ["combined"]
     sizes = [abs(row["contribution"]) for row in rows] + [budget["gum"]["u"]]
     with figure(target, title, (8, 1.5 + 0.3 * len(names)), simulated=simulated) as drawing:

@@ -5,8 +5,7 @@ from typing import Any
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from hsm.documents.certificate import Certificate
-from hsm.documents.plan import Block
+from hsm.documents.certificate import Certificate, StatedBlock
 
 _NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 DCC, SI = (ElementMaker(namespace=uri, nsmap=_NAMESPACES) for uri in _NAMESPACES.values())
@@ -47,10 +46,12 @@ def _non_si_unit(content: Content) -> str:
     return "|" + str(content["unit"]).replace(" ", "")
 
 
-def _face(block: Block) -> str:
+def _dimensions(block: StatedBlock) -> str:
+    face = block["diameter_mm"] and f"diameter {block['diameter_mm']:g} mm"
     if size_mm := block.get("size_mm"):
-        return "Face {:g} mm × {:g} mm".format(*size_mm)
-    return f"Diameter {block['diameter_mm']:g} mm"
+        face = "face {:g} mm × {:g} mm".format(*size_mm)
+    thickness = block["thickness_mm"] and f"thickness {block['thickness_mm']:g} mm"
+    return ", ".join(text for text in (face, thickness) if text).capitalize()
 
 
 def _administrative_data(content: Content) -> _Element:
@@ -91,10 +92,7 @@ def _administrative_data(content: Content) -> _Element:
                     if content["simulated"]
                     else "Hardness reference block",
                 ),
-                _text(
-                    "description",
-                    f"{_face(block)}, thickness {block['thickness_mm']:g} mm",
-                ),
+                *([_text("description", text)] if (text := _dimensions(block)) else []),
                 _identified("manufacturer", block["id"]),
             )
         ),

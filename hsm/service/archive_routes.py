@@ -14,9 +14,11 @@ from hsm.documents.archive import BlockHistory, ListedRun, Verification
 from hsm.documents.base import dump
 from hsm.documents.certificate import Certificate
 from hsm.documents.indentation import Replay
+from hsm.documents.indenter import Indenter as RegisteredIndenter
 from hsm.documents.plan import Site
 from hsm.documents.state import State
 from hsm.documents.summary import Summary
+from hsm.procedures import amend, indenters
 from hsm.procedures.certify import CertificateRequest, certify, examine
 from hsm.procedures.preparation import register_of
 from hsm.procedures.replay import ReplayOptions
@@ -25,6 +27,7 @@ from hsm.records.blocks import slug
 from hsm.records.folder import PLAN
 from hsm.service import jobs, replies
 from hsm.service.station import Conflict, Station
+from hsm.uncertainty.indenters import Indenter
 
 
 def _as_stored(folder: Path, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -76,9 +79,9 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         return summary
 
     @router.post("/runs/{name}/resume", status_code=202)
-    async def resume(name: str, attended: bool = False) -> State:
-        """Finish an interrupted run at fresh sites."""
-        station.start(inside(name), attended)
+    async def resume(name: str, attended: bool = False, reseat: bool = False) -> State:
+        """Finish an interrupted run at fresh sites. With `reseat`, its block was lifted."""
+        station.start(inside(name), attended, reseat)
         return station.board.state()
 
     @router.post("/runs/{name}/plots", status_code=204)
@@ -90,6 +93,16 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
     async def certificate(name: str, request: CertificateRequest | None = None) -> Certificate:
         """Write `certificate.pdf` and `certificate.xml` into the run's folder."""
         return await helper.run(certify, at_rest(name), request)
+
+    @router.post("/runs/{name}/settlements")
+    async def settle(name: str, request: amend.SettleRequest) -> Summary:
+        """Settle a query, on record."""
+        return await helper.run(amend.settle, at_rest(name), request)
+
+    @router.post("/runs/{name}/corrections")
+    async def correct(name: str, request: amend.CorrectionRequest) -> Summary:
+        """Correct an imprint's readings. The old ones are kept."""
+        return await helper.run(amend.correct_reading, at_rest(name), request)
 
     @router.get("/runs/{name}/verification")
     async def verification(name: str) -> Verification:
@@ -151,5 +164,15 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         """A block's history: its runs, and every site that has been used."""
         sites = [dump(Site, mark.site) for mark in register_of(station.config).marks(block_id)]
         return {"id": block_id, "runs": list_runs(data, block_id=block_id), "sites": sites}
+
+    @router.get("/indenters")
+    def list_indenters() -> list[RegisteredIndenter]:
+        """The registered indenters."""
+        return indenters.registered(station.config)
+
+    @router.post("/indenters")
+    def register_indenter(indenter: Indenter) -> RegisteredIndenter:
+        """Register an indenter, or change the given keys of one."""
+        return indenters.register(station.config, indenter.model_dump(exclude_unset=True))
 
     return router

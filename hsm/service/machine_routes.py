@@ -12,15 +12,15 @@ from hsm.documents.base import dump
 from hsm.documents.plan import Preview
 from hsm.documents.state import Reply, State
 from hsm.errors import InputError
-from hsm.model import Model
+from hsm.model import Model, Text
 from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from hsm.procedures.sweep import SweepPlan, plan_sweep, preview
+from hsm.records.queries import reading_doubts
 from hsm.service import replies
 from hsm.service.station import Station
 from hsm.standards.scales import example_scales, parse_scale
 
 _STREAM_EVERY_S = 0.05
-_FAR_FROM_NOMINAL = 0.1
 
 
 class Pause(Model):
@@ -32,6 +32,8 @@ class Answer(Model):
     readings_mm: tuple[float, float] | None = None
     step_mm: tuple[float, float] | None = None  # for the stage, while a block is being found
     confirmed: bool = False  # keep readings that look like a slip
+    file: str | None = None  # of the imprint whose readings a review corrects
+    reason: Text = ""  # for that correction, or to go on after a query
 
 
 def machine_routes(station: Station) -> APIRouter:
@@ -86,11 +88,12 @@ def machine_routes(station: Station) -> APIRouter:
             if result.hardness is None:
                 raise InputError(result.problems[0], "readings_mm")
             # Readings are stored once, so a likely slip is sent back before it is.
-            doubts = [*result.problems, *result.warnings]
-            if part and abs(result.hardness / part["block"]["nominal"] - 1) > _FAR_FROM_NOMINAL:
-                doubts.append(f"{result.hardness:.4g} {result.scale} is far from the nominal value")
+            nominal = part["block"]["nominal"] if part else None
+            doubts = reading_doubts(parse_scale(prompt["scale"]), nominal, given.readings_mm)
             if doubts and not given.confirmed:
                 raise InputError(f"{'; '.join(doubts)}. Send them again to confirm", "readings_mm")
+        if given.file and not (given.readings_mm and given.reason):
+            raise InputError("a correction needs both readings and its reason", "reason")
         station.answer(given.id, dump(Reply, given))
 
     @router.post("/pause", status_code=204)

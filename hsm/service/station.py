@@ -37,7 +37,7 @@ class Station:
         if self.board.state()["busy"]:
             raise Conflict("the machine is busy with another run; wait for it, or abort it")
 
-    def start(self, planned: Run | Path, attended: bool) -> None:
+    def start(self, planned: Run | Path, attended: bool, reseat: bool = False) -> None:
         """Start a planned run, or resume the one in a folder."""
         if not self._listener.is_alive():
             raise MachineError("the control process is gone; restart the service")
@@ -45,7 +45,7 @@ class Station:
             self.require_idle()
         if isinstance(planned, Run):
             planned = planned.model_copy(update={"machine_file": self._machine_file})
-        self._send("run", (planned, attended))
+        self._send("run", (planned, attended, reseat))
 
     def abort(self) -> None:
         self._send("abort" if self.board.state()["busy"] else "unload")

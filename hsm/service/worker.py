@@ -6,24 +6,28 @@ import threading
 import time
 import traceback
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 from hsm.assembly import build_machine
+from hsm.config.instruments import TABLES
 from hsm.config.machine import MachineConfig
 from hsm.control.safety import sample
 from hsm.documents import plan
 from hsm.documents.base import dump
-from hsm.documents.state import Health, Question, Reply, Values
+from hsm.documents.state import Health, Question, Reply, Review, Values
+from hsm.documents.summary import parts_of
 from hsm.errors import InputError, MachineError
-from hsm.procedures.desk import Desk, emit
+from hsm.procedures.desk import Desk, Retyped, emit
 from hsm.procedures.ownership import Owned
 from hsm.procedures.preparation import default_folder
-from hsm.procedures.runs import carry_out, machine_for
+from hsm.procedures.runs import carry_out, machine_for, resumed_config
 from hsm.procedures.session import Session, machine_log, owning
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
+from hsm.records.queries import still_open
 from hsm.records.run import Run
 from hsm.standards.sites import Site
 
@@ -91,6 +95,16 @@ class RemoteDesk(Desk):
         first, second = self._ask(question)["readings_mm"] or []
         return first, second
 
+    def query(self, text: str) -> str | None:
+        return self._ask({"question": "query", "instruction": text})["reason"]
+
+    def review(self, imprints: list[Review]) -> Retyped | None:
+        reply = self._ask({"question": "review", "imprints": imprints})
+        if not (reply["file"] and reply["readings_mm"]):
+            return None
+        first, second = reply["readings_mm"]
+        return Retyped(reply["file"], (first, second), reply["reason"])
+
     def _ask(self, question: Question) -> Reply:
         self._answer = None
         emit(self, {"kind": "prompt", **question})
@@ -147,8 +161,9 @@ class Worker:
         if not self._taken:
             emit(self._desk, {"kind": "notice", "text": self._session.unload().message})
 
-    def _run(self, planned: Run | Path, attended: bool) -> None:
+    def _run(self, planned: Run | Path, attended: bool, reseat: bool = False) -> None:
         self._desk.attended = attended
+        queries: list[str] = []
         try:
             self._session.connect()
             folder = (
@@ -156,13 +171,16 @@ class Worker:
                 if isinstance(planned, Run)
                 else RunFolder(planned)
             )
+            config = self._config
+            if not isinstance(planned, Run):
+                config = resumed_config(folder, config, self._desk)
             if self._session.machine.bench:  # each run has a simulator of its own, from its seed
-                self._session = Session(
-                    machine_for(folder, self._config, self._speed), self._desk, {}
-                )
+                self._session = Session(machine_for(folder, config, self._speed), self._desk, {})
                 self._session.connect()
-            outcome = carry_out(self._session, folder)
+            outcome = carry_out(self._session_with(config, folder), folder, reseat=reseat)
             problems, stopped = outcome.summary["problems"], outcome.fault is not None
+            for part in () if stopped else parts_of(outcome.summary):
+                queries += [] if part["kind"] == "measure" else still_open(part.get("queries", []))
         except (InputError, MachineError, OSError) as error:
             _log.error("%s", error)
             problems, stopped = [str(error)], True
@@ -173,7 +191,23 @@ class Worker:
             problems, stopped = [str(error)], True
         self._connected.clear()
         self._depth_zero_um = None
-        emit(self._desk, {"kind": "finished", "problems": problems, "stopped": stopped})
+        emit(
+            self._desk,
+            {"kind": "finished", "problems": problems, "stopped": stopped, "queries": queries},
+        )
+
+    def _session_with(self, config: MachineConfig, folder: RunFolder) -> Session:
+        """The instruments stay as they are connected, so the run must have begun with them so."""
+        machine = self._session.machine
+        if machine.bench:
+            return self._session
+        for role in TABLES:
+            if getattr(config, role) != getattr(machine.config, role):
+                raise InputError(
+                    f"[{role}] has changed since this run began. Stop the console, and use "
+                    f"`hsm resume {folder.path}`"
+                )
+        return replace(self._session, machine=replace(machine, config=config))
 
     def _watch(self) -> None:
         """Read each instrument at rest, and reconnect those that have failed."""

@@ -10,6 +10,7 @@ Number = TypeVar("Number", bound=Operand)
 
 # The indenter's surface over the depth squared.
 MARTENS_AREA = {"vickers": 26.43, "berkovich": 26.43, "modified-berkovich": 26.97}
+PROJECTED_AREA = {"vickers": 24.5, "berkovich": 23.96, "modified-berkovich": 24.5}
 _VICKERS = 2 * math.sin(math.radians(68)) / STANDARD_GRAVITY
 
 

@@ -1,4 +1,4 @@
-"""The budget of a block's calibration, from the machine, the cycle as measured and the block."""
+"""A calibration's budget, revision 1. Later revisions build on it, and must leave it as it is."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,8 +8,10 @@ import numpy as np
 
 from hsm.standards.cycle import reference_cycle
 from hsm.standards.families import rules_of
+from hsm.standards.families.base import Shape
 from hsm.standards.scales import Scale
 from hsm.standards.sensitivities import published_coefficient
+from hsm.uncertainty.indenters import Indenter
 from hsm.uncertainty.inputs import CoefficientSet, MachineUncertainty
 from hsm.uncertainty.specification import BudgetFile, Input, coefficient_name
 
@@ -34,34 +36,28 @@ class Measured:
     simulated: bool
     model_sensitivities: Mapping[str, float] = field(default_factory=dict)
     u_zero_point_um: float = 0.0
+    # Coefficients from the calibration's own traces, each with its uncertainty.
+    derived: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    temperatures_c: Sequence[float] = ()
+    indenter: Indenter | None = None
+    reference_t_aa_s: float | None = None
 
 
 @dataclass(frozen=True)
 class CalibrationBudget:
     specification: BudgetFile
     missing: tuple[str, ...]
+    uncorrectable: tuple[str, ...] = ()  # why a correction that was asked for is not made
 
 
 def calibration_budget(
     measured: Measured, machine: MachineUncertainty, sets: Sequence[CoefficientSet], correct: bool
 ) -> CalibrationBudget:
     """With `correct`, known deviations are corrected for; without, they count as uncertainty."""
-    builder = _Builder(measured, machine, sets, correct)
-    scale = measured.scale
-    rules_of(scale).budget(builder)
-    builder.cycle()
-    builder.block()
-    specification = BudgetFile(
-        model=scale.family,
-        scale=scale.name,
-        coverage=COVERAGE,
-        inputs=builder.inputs,
-        correlations=builder.correlations(),
-    )
-    return CalibrationBudget(specification, tuple(dict.fromkeys(builder.missing)))
+    return Builder(measured, machine, sets, correct).build()
 
 
-class _Builder:
+class Builder:
     def __init__(
         self,
         measured: Measured,
@@ -87,14 +83,36 @@ class _Builder:
         self.inputs: dict[str, Input] = {}
         self.missing: list[str] = []
 
+    def build(self, uncorrectable: tuple[str, ...] = ()) -> CalibrationBudget:
+        scale = self._measured.scale
+        rules_of(scale).budget(self)
+        self.cycle()
+        self.block()
+        specification = BudgetFile(
+            model=scale.family,
+            scale=scale.name,
+            coverage=COVERAGE,
+            inputs=self.inputs,
+            correlations=self.correlations(),
+        )
+        return CalibrationBudget(specification, tuple(dict.fromkeys(self.missing)), uncorrectable)
+
+    def reproducibility(self, key: str) -> float:
+        return self.given(key)
+
+    def measured_shape(self, key: str, nominal: float) -> Shape | None:
+        return None
+
+    def shape(self, key: str, nominal: float) -> Shape:
+        return Shape(0.0, self.given(key), "")
+
     def add(self, name: str, **stated: float | str) -> None:
         self.inputs[name] = Input.model_validate(stated)
 
     def cycle(self) -> None:
         reference = reference_cycle(self._measured.scale)
-        # Rockwell's t_aa has no reference value, so the value holds for the one asked for.
         references = reference.model_dump(exclude_none=True)
-        references.setdefault("t_aa_s", self._measured.asked_t_aa_s)
+        references.setdefault("t_aa_s", self._reference_t_aa_s())
         for name, key in _TIMINGS.items():
             if key not in references:
                 continue
@@ -105,7 +123,15 @@ class _Builder:
                 else self.given("time_s")
             )
             scatter = math.sqrt(3 * values.var(ddof=1) / len(values))
-            self.influence(name, math.hypot(half_width, scatter), values.mean() - references[key])
+            deviation = self._deviation(name, values.mean(), references[key])
+            self.influence(name, math.hypot(half_width, scatter), deviation)
+
+    def _reference_t_aa_s(self) -> float:
+        """Without a reference value, the result holds for the t_aa that was asked for."""
+        return self._measured.asked_t_aa_s
+
+    def _deviation(self, name: str, mean: float, reference: float) -> float:
+        return mean - reference
 
     def block(self) -> None:
         values = np.array(self._measured.values)
@@ -141,7 +167,9 @@ class _Builder:
             self.missing.append(f"uncertainty.{key} in the machine file")
         return value or 0.0
 
-    def influence(self, name: str, half_width: float, deviation: float = 0.0) -> None:
+    def influence(
+        self, name: str, half_width: float, deviation: float = 0.0, source: str = ""
+    ) -> None:
         if not (found := self._coefficient(name)):
             self.missing.append(f"the sensitivity coefficient of {name}")
             return
@@ -152,16 +180,24 @@ class _Builder:
             else math.hypot(half_width, math.sqrt(3) * deviation),
             coefficient=found[0],
             u_coefficient=found[1],
-            source=found[2],
+            source="; ".join(filter(None, [found[2], source]))[:300],
         )
 
     def _coefficient(self, name: str) -> tuple[float, float, str] | None:
+        if own := self._laboratorys(name):
+            return own
+        if name in self._measured.model_sensitivities:
+            return self._measured.model_sensitivities[name], 0.0, MODEL_SOURCE
+        return self._published(name)
+
+    def _laboratorys(self, name: str) -> tuple[float, float, str] | None:
         for each in self._sets:
             for influence, coefficient in each.coefficients.items():
                 if influence == name:
                     self._taken_from[name] = each
                     return coefficient.value, coefficient.u, each.source
-        if name in self._measured.model_sensitivities:
-            return self._measured.model_sensitivities[name], 0.0, MODEL_SOURCE
+        return None
+
+    def _published(self, name: str) -> tuple[float, float, str] | None:
         published = published_coefficient(self._measured.scale.name, name, self.mean)
         return published and (published[0], 0.0, published[1])

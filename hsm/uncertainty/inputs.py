@@ -1,15 +1,34 @@
 """What a laboratory supplies to a calibration's budget."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from hsm.model import Model, Text
 from hsm.standards.scales import parse_scale
 
 Influence = Literal[
-    "preliminary_force", "force", "angle", "radius", "ball", "v_fa", "t_aa", "t_p", "t_td", "t_rd"
+    "preliminary_force",
+    "force",
+    "angle",
+    "radius",
+    "ball",
+    "v_fa",
+    "t_aa",
+    "t_p",
+    "t_td",
+    "t_rd",
+    "temperature",
+]
+
+
+def _by_full_names(figures: dict[str, float]) -> dict[str, float]:
+    return {parse_scale(scale).name: figure for scale, figure in figures.items()}
+
+
+ByScale = Annotated[
+    dict[str, Annotated[float, Field(gt=0, le=120)]], AfterValidator(_by_full_names)
 ]
 
 
@@ -27,9 +46,12 @@ class MachineUncertainty(Model):
     microscope_mm: float | None = Field(None, ge=0)
     compliance_um_n: float | None = Field(None, ge=0)
     area_relative: float | None = Field(None, ge=0, lt=1)
+    temperature_c: float | None = Field(None, ge=0)  # of the block against the thermometer
+    hysteresis_um: float | None = Field(None, ge=0)  # of the frame, between the two readings
     # Standard uncertainties: in HR on the Rockwell scales, relative on the others.
     reproducibility_hr: float | None = Field(None, ge=0)
     reproducibility_relative: float | None = Field(None, ge=0, lt=1)
+    reproducibility: ByScale = Field(default_factory=dict)  # takes the place of those two
 
 
 class Coefficient(Model):
@@ -38,7 +60,7 @@ class Coefficient(Model):
 
 
 class CoefficientSet(Model):
-    """Sensitivity coefficients of one scale near one hardness, per N, °, mm, µm/s or s."""
+    """Sensitivity coefficients of one scale near one hardness, per N, °, mm, µm/s, s or K."""
 
     scale: str
     hardness: float

@@ -32,6 +32,7 @@ INFLUENCE_UNITS = {
     "t_p": "s",
     "t_td": "s",
     "t_rd": "s",
+    "temperature": "K",
 }
 
 
@@ -129,7 +130,9 @@ def build_model(budget: BudgetFile) -> MeasurementModel:
         quantities.append(Quantity(name, given.value, u, given.shape, dof, shown_unit, source))
         if coefficient is not None and given.u_coefficient:
             products.append((name, coefficient_name(name)))
-            quantities.append(Quantity(coefficient_name(name), coefficient, given.u_coefficient))
+            quantities.append(
+                Quantity(coefficient_name(name), coefficient, given.u_coefficient, source=source)
+            )
         elif coefficient is not None:
             exact[name] = coefficient
 

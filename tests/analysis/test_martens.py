@@ -48,6 +48,16 @@ def test_creep_compliance_shape_and_area_function():
     )
 
 
+@pytest.mark.parametrize(
+    ("pyramid", "angle_deg"), [("berkovich", 65.03), ("modified-berkovich", 65.27)]
+)
+def test_both_areas_of_a_three_sided_pyramid_follow_from_its_angle(pyramid, angle_deg):
+    projected = 3 * math.sqrt(3) * math.tan(angle := math.radians(angle_deg)) ** 2
+    result = analyse(martens_trace(), Method(scale="HM", pyramid=pyramid))
+    assert result.instrumented.h_it_mpa == pytest.approx(61.24e6 / projected / 17**2, rel=0.003)
+    assert result.hardness == pytest.approx(61.24e6 * math.sin(angle) / projected / 400, rel=0.002)
+
+
 def spoiled(kind):
     t, f, h = np.array([*vars(martens_trace()).values()][:3])
     if kind == "missing":

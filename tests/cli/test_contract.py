@@ -8,7 +8,9 @@ from hsm.cli.main import app
 from hsm.standards.scales import parse_scale
 
 COMMANDS = "measure calibrate replay zero-point sweep sensitivity budget readings compare"
-COMMANDS += " certificate verify resume init check commission simulate serve"
+COMMANDS += (
+    " certificate verify resume init check commission simulate serve settle correct indenter"
+)
 HRC = "--scale HRC --nominal 45"
 
 

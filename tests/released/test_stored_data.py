@@ -35,7 +35,8 @@ def edit(path, change):
 def test_a_run_of_format_1_opens_and_verifies(hsm, tmp_path):
     """Never regenerate these files: they stand for what users have stored."""
     folder = shutil.copytree(STORED / "format-1", tmp_path / "run")
-    assert hsm("verify", folder, "--json").json == {"verified": True, "problems": []}
+    found = hsm("verify", folder, "--json").json
+    assert found["verified"] and "its day gave (63.99 ± 0.82) HR30N" in found["notes"][0]
     stored = json.loads((folder / "summary.json").read_text(encoding="utf-8"))["indentations"]
     replayed = hsm("replay", folder, "--json").json["indentations"]
     assert [row["hardness"] for row in replayed] == pytest.approx(
@@ -72,7 +73,7 @@ def test_an_interrupted_run_is_finished_at_sites_that_the_register_has_not(hsm, 
 def test_a_better_analysis_is_a_note_with_both_numbers(hsm, runs):
     """The release took an unmeasured skew for 0.15 ms."""
     found = hsm("verify", runs / "martens")
-    assert found.status == 0 and "gave (3988 ± 46) MPa; today's give (3988 ± " in found.out
+    assert found.status == 0 and "gave (3988 ± 46) MPa; today's give (3990 ± " in found.out
     (row,) = hsm("replay", runs / "martens" / "0003.h5", "--json").json["indentations"]
     assert "today's gives" in row["warnings"][-1]
     assert hsm("certificate", runs / "martens", "--json").json["expanded"] == "46"

@@ -7,6 +7,7 @@ from pypdf import PdfReader
 
 from scripts.browser import console_page, find_chromium
 from scripts.harness import served_simulator, service
+from tests.procedures.test_gates import BALL, machine_file
 
 expect.set_options(timeout=60_000)
 BLOCK = "<img src=x onerror=alert(1)> Ş"
@@ -50,8 +51,21 @@ def test_from_the_empty_form_to_the_downloaded_certificate(console):
     page.get_by_label("Diagonal 1").fill(suggested)
     for read in range(5):
         expect(page.locator("#latest .tag.valid")).to_have_count(read)
+        if read == 3:
+            right = page.get_by_label("Diagonal 1").input_value()
+            page.get_by_label("Diagonal 1").fill(f"{float(right) * 1.025:.4f}")
         page.get_by_role("button", name="Save the readings").click()
-    page.get_by_role("link", name="Open its result").click()
+    expect(page.locator("#prompt")).to_contain_text("of 0006.h5 stand out")
+    page.get_by_role("button", name="They are right").click()
+    page.get_by_role("link", name="Open the run to settle it").click()
+    expect(page.locator("#run-view")).to_contain_text("bars the certificate")
+    expect(page.get_by_role("button", name="Make the certificate")).to_have_count(0)
+    page.get_by_text("Correct a microscope reading").click()
+    correction = page.locator("#run-view details form")
+    correction.get_by_label("Imprint to correct").select_option("0006.h5")
+    for label, text in [("Reading 1", right), ("Reading 2", right), ("Reason", "x"), ("name", "y")]:
+        correction.get_by_label(label).fill(text)
+    page.get_by_role("button", name="Correct it").click()
     page.get_by_label("Customer", exact=True).fill("Łódź & Co")
     page.get_by_role("button", name="Make the certificate").click()
     with page.expect_download() as download:
@@ -93,3 +107,18 @@ def test_a_double_click_does_not_answer_the_next_prompt(console):
     expect(page.get_by_role("button", name="It is in place")).to_be_enabled()
     state = page.request.get(f"{page.url.partition('#')[0]}api/state").json()
     assert state["prompt"]["question"] == "position" and not state["indentations"]
+
+
+def test_a_ball_in_place_of_the_diamond_is_queried_after_seating(console, tmp_path):
+    page = console(*machine_file(tmp_path / "m.toml", BALL), "--speed", 100)
+    page.get_by_label("Ask me at each site").check()
+    start(page, scale="HRC", nominal="45", indenter="D", thickness_mm="1.5")
+    expect(page.locator("#start .error").first).to_contain_text("needs 6.00 mm")
+    start(page, thickness_mm="", t_aa="5")
+    page.get_by_role("button", name="The block is mounted").click()
+    for count in (1, 2):
+        expect(page.locator("#progress-text")).to_contain_text(f"Indentation {count} of 7")
+        page.get_by_role("button", name="It is in place").click()
+    expect(page.locator("#prompt")).to_contain_text("not that of a diamond cone")
+    page.get_by_role("button", name="Stop the run").click()
+    expect(page.locator("#alerts")).to_contain_text("stopped at a query")

@@ -28,6 +28,15 @@ def test_ols_and_wtls_agree_with_scipy_on_one_factor():
         assert (found.value, found.u) == pytest.approx((peer.slope, peer.stderr), rel=closeness)
 
 
+def test_rizzas_intercept_is_that_of_scipy():
+    data = campaign("none", 0)
+    data = replace(data, factors={"v_fa": data.factors["v_fa"]})
+    fit = fit_sensitivity(data, "rizza", trials=50_000)
+    peer = stats.linregress(data.factors["v_fa"], data.hardness)
+    assert fit.intercept.value == pytest.approx(peer.intercept, abs=0.002)
+    assert fit.intercept.u > peer.intercept_stderr and "Student's t" in fit.notes[-1]
+
+
 def test_all_trials_at_once_equal_one_least_squares_call_each():
     points = np.random.default_rng(0).normal(size=(4, 9, 5))
     slopes, variances = least_squares_at_once(points.copy())

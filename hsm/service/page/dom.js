@@ -3,7 +3,7 @@
 export const byId = (id) => document.getElementById(id);
 
 const SVG_TAGS = new Set(["svg", "circle", "rect", "line", "text"]);
-const shown = (children) => children.flat(3).filter((child) => child || child === 0);
+const shown = (children) => children.flat(4).filter((child) => child || child === 0);
 
 export function el(tag, attributes = {}, ...children) {
   const node = SVG_TAGS.has(tag)

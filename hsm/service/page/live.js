@@ -1,6 +1,7 @@
 // Draw the service's state. The page keeps none of its own, so a reload loses nothing.
 import { number, onSubmit, post } from "./api.js";
 import { byId, duration, el, figure, fill, fixed, hint, problem, table, tag } from "./dom.js";
+import { GATES } from "./gates.js";
 import { blockMap, mapKey } from "./map.js";
 import { indentationTable, symbol, unitOf } from "./results.js";
 
@@ -68,7 +69,8 @@ function showAlerts({ instruments, warning, notice, ending, run, prompt }) {
     warning && alert("bad", el("strong", {}, warning)),
     Object.values(instruments).filter(({ ok }) => !ok).map(({ text }) => alert("bad", capital(text))),
     notice && notice !== warning && alert("", capital(notice)),
-    ending && !ending.problems.length && alert("good", `The ${run.kind} is finished. `, link("Open its result")),
+    ending && !ending.problems.length && !ending.queries?.length && alert("good", `The ${run.kind} is finished. `, link("Open its result")),
+    ending?.queries?.map((text) => alert("bad", `Open query: ${text}. `, link("Open the run to settle it"))),
     ending?.problems.map((text) => alert("bad", `${ending.stopped ? "Stopped" : "Invalid"}: ${text}. `, link(ending.stopped ? "Open the run to resume it" : "Open the run"))),
   );
   document.title = prompt ? "● Waiting for you · hsm" : "hsm";
@@ -109,6 +111,11 @@ function showPrompt(prompt) {
   const form = byId("prompt");
   form.hidden = !prompt;
   if (!prompt) return;
+  if (prompt.question in GATES) {
+    GATES[prompt.question](form, prompt);
+    for (const button of form.querySelectorAll("button")) armWhenStill(button);
+    return;
+  }
   const size = prompt.scale?.startsWith("HV") ? "Diagonal" : "Diameter";
   const reading = (i) => el("label", {}, `${size} ${i + 1} / mm`, el("input", { name: `d${i}`, inputmode: "decimal", required: true, value: prompt.suggested_mm?.[i] }));
   const [title, text, button] = {

@@ -2,6 +2,7 @@
 import { attempt, get, onSubmit, post } from "./api.js";
 import { byId, el, figure, fill, fixed, hint, problem, table, tag, withUncertainty } from "./dom.js";
 import { attended } from "./form.js";
+import { amendments, isOpen } from "./gates.js";
 import { blockMap } from "./map.js";
 import { indentationTable, replayed, symbol, unitOf } from "./results.js";
 
@@ -58,12 +59,14 @@ async function details(name) {
     run.mean != null && calibration(run),
     run.problems.map(problem),
     run.warnings.map((text) => hint(text)),
+    !run.blocks && amendments(path, run, 1, () => showRuns("runs", name)),
     actions(path, run, shown),
-    run.kind === "calibration" && run.valid && certificate(path, run),
+    run.kind === "calibration" && run.valid && !isOpen(run) && certificate(path, run),
     (run.blocks ?? [run]).map((block, place) => [
       el("h3", {}, block.block ? [`${block.scale} on `, blockLink(block.block)] : "Indentations"),
       block.coefficients && coefficients(block.coefficients),
-      run.blocks && block.mean != null && [calibration(block), run.finished && !block.problems.length && certificate(path, run, place + 1)],
+      run.blocks && block.mean != null && [calibration(block), run.finished && !block.problems.length && !isOpen(block) && certificate(path, run, place + 1)],
+      run.blocks && amendments(path, block, place + 1, () => showRuns("runs", name)),
       indentationTable(block.indentations, replay),
     ]),
     shown,
@@ -92,8 +95,8 @@ function actions(path, run, shown) {
   const form = el("form");
   const button = (text, action, kind) => el("button", { type: "button", class: kind, onclick: () => attempt(form, action) }, text);
 
-  async function resume() {
-    await post(`${path}/resume?${attended()}`);
+  async function resume(reseat) {
+    await post(`${path}/resume?${attended()}&reseat=${reseat}`);
     location.hash = "";
   }
   async function verify() {
@@ -108,7 +111,7 @@ function actions(path, run, shown) {
   }
 
   fill(form, el("div", { class: "actions" },
-    run.finished ? [button("Plots", plots), button("Verify", verify), download(`${path}/files/indentations.csv`, "Table (CSV)")] : button("Resume", resume, "primary"),
+    run.finished ? [button("Plots", plots), button("Verify", verify), download(`${path}/files/indentations.csv`, "Table (CSV)")] : [button("Resume", () => resume(false), "primary"), button("The block was lifted: seat it again", () => resume(true))],
     download(`${path}/zip`, "All data (zip)"),
   ), general(), verdict);
   return form;

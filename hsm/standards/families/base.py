@@ -2,9 +2,10 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal, Protocol
+from statistics import fmean
+from typing import ClassVar, Literal, NamedTuple, Protocol
 
 from hsm.errors import InputError
 from hsm.standards.data import table
@@ -40,6 +41,14 @@ class Scale:
         return FAMILIES[self.family].unit or self.name
 
 
+class Shape(NamedTuple):
+    """One figure of the indenter's shape."""
+
+    deviation: float  # from nominal, if it is to be corrected for; otherwise in the half-width
+    half_width: float
+    source: str
+
+
 class Sheet(Protocol):
     """A calibration's budget while it is being drawn up."""
 
@@ -53,8 +62,18 @@ class Sheet(Protocol):
     def add(self, name: str, **stated: float | str) -> None:
         """Add an input, with the keys that it has in a budget file."""
 
-    def influence(self, name: str, half_width: float, deviation: float = 0.0) -> None:
+    def influence(
+        self, name: str, half_width: float, deviation: float = 0.0, source: str = ""
+    ) -> None:
         """Add an input whose sensitivity coefficient is looked up."""
+
+    def reproducibility(self, key: str) -> float:
+        """Return the scale's own, or else the figure of that key."""
+
+    def measured_shape(self, key: str, nominal: float) -> Shape | None: ...
+
+    def shape(self, key: str, nominal: float) -> Shape:
+        """Return the figure as it was measured, or else the machine file's tolerance."""
 
 
 class Rules(ABC):
@@ -96,16 +115,49 @@ class Rules(ABC):
     def budget(self, sheet: Sheet) -> None:
         """Add the inputs of the machine and the indenter. The cycle and the block follow."""
 
+    @abstractmethod
+    def hardness_per_um(self, hardness: float, depth_um: float) -> float:
+        """Return how the hardness changes as the indenter, at this depth, sinks further."""
+
+    def hardness_per_hysteresis_um(self) -> float:
+        """Return the effect of a frame that does not come back to where it was."""
+        return 0.0
+
+    def coefficient_bound(self, name: str, hardness: float) -> float | None:
+        """Return a generous limit to a coefficient that no single calibration shows."""
+        share = table("limits")["bounds"]["relative"].get(name)
+        return share and float(share * hardness)
+
     def cycle_limits(self) -> dict[str, dict[str, float | bool]]:
         return dict(table("limits")["limits"].get(self.scale.family, {}))
 
     def thickness_mm(self, depth_um: float) -> float:
-        """Return how thick a block must be."""
+        """Return how thick anything must be that is indented so deep."""
         factor = RULES["thickness"]["ball" if self.scale.ball_mm else "diamond"]
         return float(factor * depth_um / 1000)
 
+    def reference_thickness_mm(self) -> float:
+        """Return how thick a reference block must be."""
+        return float(RULES["thinnest_mm"][self.scale.family])
+
     def non_uniformity_limit(self, hardness: float) -> float | None:
+        """Return the limit of the range of the counted values, if there is one."""
         return None
+
+    def unevenness(self, values: Sequence[float]) -> str | None:
+        """Say why the block is not uniform enough."""
+        spread, limit = max(values) - min(values), self.non_uniformity_limit(fmean(values))
+        if limit is None or spread <= limit:
+            return None
+        return f"the non-uniformity of {spread:.2f} is above {limit:.2f} {self.scale.unit}"
+
+    def unknown_reference(self) -> str | None:
+        """Say if the definition has a reference t_aa whose value we lack."""
+        return None
+
+    def far_from(self, hardness: float) -> float:
+        """Return the difference from its nominal hardness that suggests another block."""
+        return 0.1 * hardness
 
     def nominal_range(self) -> tuple[float, float] | None:
         """Return the hardness that a block can have. None: that of any metal."""

@@ -49,6 +49,24 @@ class Brinell(ImprintRules):
     def hardness(self, force_n: float, measured: float) -> float:
         return brinell(force_n, self._ball_mm, measured)
 
+    def hardness_per_um(self, hardness: float, depth_um: float) -> float:
+        return -hardness / depth_um
+
+    def reference_thickness_mm(self) -> float:
+        return {10: 16.0, 5: 12.0}.get(round(self._ball_mm)) or super().reference_thickness_mm()
+
+    def non_uniformity_limit(self, hardness: float) -> float | None:
+        """The range of the diameters is limited."""
+        force_n = self.scale.force_n or 0
+        diameter_mm = self._diameter_mm(force_n, hardness)
+        half = (0.02 if diameter_mm < 0.5 else 0.015 if diameter_mm <= 1 else 0.01) / 2
+        low, high = (min(diameter_mm * share, self._ball_mm) for share in (1 - half, 1 + half))
+        return self.hardness(force_n, low) - self.hardness(force_n, high)
+
+    def _diameter_mm(self, force_n: float, hardness: float) -> float:
+        cap_mm = force_n / (STANDARD_GRAVITY * math.pi * self._ball_mm * hardness)
+        return 2 * math.sqrt(cap_mm * (self._ball_mm - cap_mm))
+
     def impossible(self, force_n: float, size_mm: float) -> str | None:
         if 1e-3 * self._ball_mm <= size_mm < self._ball_mm:
             return None
@@ -61,9 +79,11 @@ class Brinell(ImprintRules):
 
     def budget(self, sheet: Sheet) -> None:
         force_n, mean, ball_mm = sheet.forces_n[1], sheet.mean, self._ball_mm
-        cap_mm = force_n / (STANDARD_GRAVITY * math.pi * ball_mm * mean)
-        diameter_mm = 2 * math.sqrt(cap_mm * (ball_mm - cap_mm))
+        diameter_mm = self._diameter_mm(force_n, mean)
         sheet.add("force", value=force_n, half_width=force_n * sheet.given("force_relative"))
-        sheet.add("ball", value=ball_mm, half_width=sheet.given("ball_mm"))
+        deviation, half_width, source = sheet.shape("ball_mm", ball_mm)
+        sheet.add("ball", value=ball_mm + deviation, half_width=half_width, source=source)
         sheet.add("diameter", value=diameter_mm, half_width=sheet.given("microscope_mm"))
-        sheet.add("reproducibility", u=sheet.given("reproducibility_relative"), coefficient=mean)
+        sheet.add(
+            "reproducibility", u=sheet.reproducibility("reproducibility_relative"), coefficient=mean
+        )

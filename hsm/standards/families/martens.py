@@ -2,11 +2,18 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from statistics import fmean, stdev
 from typing import ClassVar
 
 from hsm.standards.families.base import NUMBER, Formula, Rules, Scale, Sheet, numbers_of
 from hsm.standards.formulas import martens_mpa
+from hsm.standards.sites import Clearance
+
+# The relative change of the pyramid's surface at a given depth.
+_AREA_PER_DEGREE = math.radians(0.5) * (
+    1 / math.tan(math.radians(68)) + 2 * math.tan(math.radians(68))
+)
 
 
 class Martens(Rules):
@@ -14,6 +21,7 @@ class Martens(Rules):
     examples = ("HM 98.07", "HM 294.2")
     formula_inputs: ClassVar[dict[str, str]] = {"force": "N", "depth": "µm"}
     unit = "MPa"
+    clearance = Clearance(spacing=5, edge=3)
 
     @classmethod
     def parse(cls, text: str, designation: str) -> Scale | None:
@@ -32,6 +40,14 @@ class Martens(Rules):
     def hardness(self, force_n: float, measured: float) -> float:
         return martens_mpa(force_n, measured)
 
+    def hardness_per_um(self, hardness: float, depth_um: float) -> float:
+        return -2 * hardness / depth_um
+
+    def unevenness(self, values: Sequence[float]) -> str | None:
+        if (percent := 100 * stdev(values) / fmean(values)) <= 2:
+            return None
+        return f"the non-uniformity, a coefficient of variation of {percent:.1f} %, is above 2 %"
+
     def definition(self) -> str:
         return "Martens hardness HM = F/(26.43 h²), with h at the end of the dwell."
 
@@ -44,8 +60,24 @@ class Martens(Rules):
         per_um = 2 * mean / depth_um
         sheet.add("force", value=force_n, half_width=force_n * sheet.given("force_relative"))
         sheet.add("depth", value=depth_um, half_width=sheet.given("depth_um"))
-        sheet.add("zero_point", u=sheet.u_zero_point_um, coefficient=per_um, unit="µm")
+        sheet.add(
+            "zero_point",
+            u=sheet.u_zero_point_um,
+            coefficient=per_um,
+            unit="µm",
+            source="these traces",
+        )
         compliance = sheet.given("compliance_um_n")
         sheet.add("compliance", half_width=compliance, coefficient=per_um * force_n, unit="µm/N")
         sheet.add("area", half_width=sheet.given("area_relative"), coefficient=-mean)
-        sheet.add("reproducibility", u=sheet.given("reproducibility_relative"), coefficient=mean)
+        if angle := sheet.measured_shape("angle_deg", 136):
+            sheet.add(
+                "angle",
+                value=angle.deviation,
+                half_width=angle.half_width,
+                coefficient=-mean * _AREA_PER_DEGREE,
+                source=angle.source,
+            )
+        sheet.add(
+            "reproducibility", u=sheet.reproducibility("reproducibility_relative"), coefficient=mean
+        )

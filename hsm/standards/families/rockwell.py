@@ -9,6 +9,7 @@ from hsm.standards.data import table
 from hsm.standards.families.base import Formula, Rules, Scale, Sheet
 from hsm.standards.formulas import STANDARD_GRAVITY
 
+_DIAMOND = {"angle_deg": 120.0, "radius_mm": 0.2}
 _BEYOND_RANGE = 10  # in HR: how far outside its scale's range a block can still be planned for
 
 
@@ -74,6 +75,24 @@ class Rockwell(Rules):
     def hardness(self, force_n: float, measured: float) -> float:
         return self.scale.hardness(measured)
 
+    def hardness_per_um(self, hardness: float, depth_um: float) -> float:
+        return -1 / self.scale.s_um
+
+    def hardness_per_hysteresis_um(self) -> float:
+        return -1 / self.scale.s_um
+
+    def coefficient_bound(self, name: str, hardness: float) -> float | None:
+        bound: float | None = table("limits")["bounds"]["rockwell"].get(name)
+        return bound
+
+    def unknown_reference(self) -> str | None:
+        if not self.scale.superficial or self.scale.ball_mm:
+            return None
+        return f"the reference t_aa of {self.scale.name} was not known to the machine"
+
+    def far_from(self, hardness: float) -> float:
+        return 5
+
     def definition(self) -> str:
         scale = self.scale
         return (
@@ -82,7 +101,7 @@ class Rockwell(Rules):
         )
 
     def reference_cycle(self) -> dict[str, float]:
-        """t_aa has no reference value."""
+        """t_aa has a reference value only on the N scales, where the machine file gives it."""
         reference = table("limits")["reference"]
         return {name: value for name, value in reference.items() if name != "temperature_c"}
 
@@ -106,10 +125,9 @@ class Rockwell(Rules):
         nominal_n = {"preliminary_force": scale.preliminary_n, "force": scale.force_n}
         for (name, nominal), actual in zip(nominal_n.items(), sheet.forces_n, strict=True):
             sheet.influence(name, nominal * sheet.given(f"{name}_relative"), actual - nominal)
-        if scale.ball_mm:
-            sheet.influence("ball", sheet.given("ball_mm"))
-        else:
-            sheet.influence("angle", sheet.given("angle_deg"))
-            sheet.influence("radius", sheet.given("radius_mm"))
-        reproducibility = sheet.given("reproducibility_hr")
+        nominal_shape = {"ball_mm": scale.ball_mm} if scale.ball_mm else _DIAMOND
+        for key, nominal in nominal_shape.items():
+            deviation, half_width, source = sheet.shape(key, nominal)
+            sheet.influence(key.partition("_")[0], half_width, deviation, source)
+        reproducibility = sheet.reproducibility("reproducibility_hr")
         sheet.add("reproducibility", u=reproducibility, coefficient=1, unit=scale.unit)

@@ -39,6 +39,14 @@ class Vickers(ImprintRules):
     def hardness(self, force_n: float, measured: float) -> float:
         return vickers(force_n, measured)
 
+    def hardness_per_um(self, hardness: float, depth_um: float) -> float:
+        return -2 * hardness / depth_um
+
+    def non_uniformity_limit(self, hardness: float) -> float | None:
+        """The range of the diagonals is limited, and hardness goes twice as fast."""
+        percent = (2 if hardness <= 225 else 1) + ((self.scale.force_n or 0) < 49)
+        return 2 * hardness * percent / 100
+
     def impossible(self, force_n: float, size_mm: float) -> str | None:
         if _PLAUSIBLE_HV[0] <= (hardness := vickers(force_n, size_mm)) <= _PLAUSIBLE_HV[1]:
             return None
@@ -50,5 +58,10 @@ class Vickers(ImprintRules):
         per_degree = mean * math.radians(0.5) / math.tan(math.radians(68))
         sheet.add("force", value=force_n, half_width=force_n * sheet.given("force_relative"))
         sheet.add("diagonal", value=diagonal_mm, half_width=sheet.given("microscope_mm"))
-        sheet.add("angle", half_width=sheet.given("angle_deg"), coefficient=per_degree)
-        sheet.add("reproducibility", u=sheet.given("reproducibility_relative"), coefficient=mean)
+        deviation, half_width, source = sheet.shape("angle_deg", 136)
+        sheet.add(
+            "angle", value=deviation, half_width=half_width, coefficient=per_degree, source=source
+        )
+        sheet.add(
+            "reproducibility", u=sheet.reproducibility("reproducibility_relative"), coefficient=mean
+        )

@@ -71,6 +71,7 @@ class Fit(Model):
     notes: tuple[str, ...] = ()
     trials: int | None = None
     seed: int | None = None
+    intercept: Estimate | None = None  # the hardness with every factor at zero
     # At each point: the block's non-uniformity and the drift, where the method estimates them.
     pattern: tuple[float, ...] = ()
     drift: tuple[float, ...] = ()
