@@ -83,10 +83,12 @@ def budget(
     return dump(Budget, evaluate_budget(read_toml(Path(stated), BudgetFile), seed, trials))
 
 
-def certify(run: File | Outcome, *, replace: bool = False, **details: object) -> Certificate:
+def certify(
+    run: File | Outcome, *, replace: bool = False, draft: bool = False, **details: object
+) -> Certificate:
     """Write a run's certificate. `details` are the fields of `CertificateRequest`."""
     request = validate(certificates.CertificateRequest, details)
-    return certificates.certify(_folder(run), request, replace=replace)
+    return certificates.certify(_folder(run), request, replace=replace, draft=draft)
 
 
 def verify(run: File | Outcome) -> Verification:

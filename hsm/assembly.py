@@ -18,7 +18,15 @@ from drivers.link import LineLink, Probe
 from drivers.pi_c863 import PiC863
 from drivers.transports import SerialTransport, SocketTransport, VisaTransport
 from drivers.zaber import Axis, ZaberStage
-from hsm.config.instruments import TABLES, BridgeAmplifier, Interferometer, Loader, Voltmeter, Zaber
+from hsm.config.instruments import (
+    BY_OPERATOR,
+    TABLES,
+    BridgeAmplifier,
+    Interferometer,
+    Loader,
+    Voltmeter,
+    Zaber,
+)
 from hsm.config.machine import MachineConfig, Simulation
 from hsm.control.roles import Clock, Instruments
 from hsm.errors import InputError
@@ -146,6 +154,8 @@ def _instruments(config: MachineConfig, links: dict[str, Transport], clock: Cloc
         "stage": _zaber,
     }
     tables = {role: table for role in TABLES if (table := getattr(config, role))}
+    if config.microscope and config.microscope.driver == BY_OPERATOR:
+        del tables["microscope"]
     built = {
         role: own_driver(role, table, shared) or ours[role](table, links, shared)
         for role, table in tables.items()

@@ -17,6 +17,7 @@ STUDIES = (
     "intervals",
     "sweep",
     "coverage",
+    "stability",
     "kills",
     "mishaps",
 )

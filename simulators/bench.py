@@ -35,8 +35,9 @@ class Bench:
         flaws: Flaws | None = None,
     ) -> None:
         """`seed` fixes the blocks; with `session`, the noise. A block is its nominal + error."""
-        rngs = np.random.default_rng([seed, session]).spawn(10)
+        rngs = np.random.default_rng([seed, session]).spawn(11)
         self._microscope_rng, room, host = rngs[5:8]
+        self._reference_rng = rngs[10]
         self.rig = Rig(frame or Frame(), start_s, flaws, room)
         self.hold_ups = HoldUps(self.rig.flaws, host, start_s)
         self.rig.on_phase = self._enter
@@ -93,6 +94,15 @@ class Bench:
         return [
             round(size + error, 5) for error in self._microscope_rng.normal(0, 2e-4, 2).tolist()
         ]
+
+    def read_references(self) -> dict[str, float]:
+        """Return what a force transducer and a probe on the indenter's carrier show now."""
+        rig, (force, depth) = self.rig, self._reference_rng.normal(size=2).tolist()
+        position_um = rig.indentation.indenter_um if rig.indentation else rig.screw.support_um
+        return {
+            "force_n": round(rig.force_n * (1 + 5e-5 * force), 3),
+            "depth_um": round(position_um + 0.02 * depth, 3),
+        }
 
     def sensitivities(self) -> dict[str, float]:
         return self._block().sensitivities()

@@ -37,6 +37,7 @@ class Frame:
     separate_links: bool = False  # the additional weights have their own, and pick up softly too
     # Of the guides, as a share of the preliminary force, or of the lightest where there is none.
     friction: float = 0.0
+    hysteresis_um: float = 0.0  # what it keeps of the additional force's give, until it is free
 
     def link_n(self, stretch_um: float) -> float:
         share = self.link_stiffness_n_um * stretch_um / _RATED_N
@@ -69,7 +70,7 @@ class Indentation:
         self.crossings: dict[str, tuple[float, float]] = {}
         self.held_s = {"preliminary dwell": 0.0, "total dwell": 0.0, "final dwell": 0.0}
         self._peak_depth_um = self._early_creep_um = self._recovered_um = 0.0
-        self._relaxation_um = self._lowest_um = 0.0
+        self._relaxation_um = self._lowest_um = self._kept_um = 0.0
         self._friction_n = frame.friction * (self.preliminary_n or _LIGHTEST_N)
         self._preloaded_um = frame.stretch_um(self.preliminary_n)
         self._gap_um = frame.free_travel_um if self.preliminary_n else 0.0
@@ -85,6 +86,8 @@ class Indentation:
         if self.force_n > self.peak_n:
             self._peak_depth_um = self._depth_um(self.force_n)
             self.peak_n = self.force_n
+        if self._frame.hysteresis_um:
+            self._kept_um = self._keeps_um(self.force_n) if self.force_n else 0.0
         self.most_hung_n = max(self.most_hung_n, self.hanging_n)
         self.indenter_um = min(support_um, contact_um)
         if self.force_n != before[0]:
@@ -148,7 +151,12 @@ class Indentation:
         )  # exactly the weights on a plateau
 
     def _contact_position(self, force_n: float) -> float:
-        return self.surface_um + self._depth_um(force_n) + self._frame.compliance_um_n * force_n
+        position = self.surface_um + self._depth_um(force_n) + self._frame.compliance_um_n * force_n
+        return position + self._keeps_um(force_n) if self._frame.hysteresis_um else position
+
+    def _keeps_um(self, force_n: float) -> float:
+        share = (force_n - self.preliminary_n) / (self.total_n - self.preliminary_n)
+        return max(self._kept_um, self._frame.hysteresis_um * share)
 
     def _depth_um(self, force_n: float) -> float:
         if force_n == self.peak_n:

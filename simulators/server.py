@@ -24,6 +24,7 @@ BENCH_METHODS = (
     "put_on_stage",
     "turn_knobs",
     "read_microscope",
+    "read_references",
     "sensitivities",
     "truth",
     "inject",

@@ -10,13 +10,12 @@ from hsm.cli.output import print_json
 if TYPE_CHECKING:
     from hsm.documents.summary import Summary
 
-By = Annotated[str, typer.Option(help="Who takes this on record.")]
 Reason = Annotated[str, typer.Option(help="Why. The certificate prints it.")]
 
 
 def settle(
     folder: options.RunPath,
-    by: By,
+    by: options.By,
     reason: Reason,
     topic: Annotated[str, typer.Option(help="Of the query, if several are open.")] = "",
     block: Annotated[int | None, typer.Option(help="The block's place in a plan, from 1.")] = None,
@@ -37,7 +36,7 @@ def correct(
     folder: options.RunPath,
     indentation: Annotated[int, typer.Argument(help="Its number: 3 for 0003.h5.")],
     readings: Annotated[tuple[float, float], typer.Argument(help="Both readings, in mm.")],
-    by: By,
+    by: options.By,
     reason: Reason,
     as_json: options.JsonFlag = False,
 ) -> None:

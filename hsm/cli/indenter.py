@@ -1,6 +1,5 @@
 """`hsm indenter`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -17,7 +16,6 @@ HELP = """Register, list and compare indenters.
 Example: hsm indenter list --sim"""
 
 Identity = Annotated[str, typer.Argument(metavar="ID", help="The indenter's identity.")]
-Machine = Annotated[Path | None, typer.Option("--machine", help="Use this machine's register.")]
 Standard = Annotated[float | None, typer.Option(help="Its standard uncertainty.")]
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help=HELP)
@@ -27,7 +25,7 @@ app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help=HELP)
 def add(
     identity: Identity,
     sim: options.Sim = False,
-    machine: Machine = None,
+    machine: options.OfMachine = None,
     kind: Literal["diamond", "ball", "vickers"] | None = None,
     angle: Annotated[float | None, typer.Option(help="In degrees.")] = None,
     u_angle: Standard = None,
@@ -38,6 +36,7 @@ def add(
     certificate: Annotated[str | None, typer.Option(help="Of its calibration.")] = None,
     due: Annotated[str | None, typer.Option(help="The next calibration, as YYYY-MM-DD.")] = None,
     earlier_indentations: Annotated[int | None, typer.Option(help="Made elsewhere.")] = None,
+    by: Annotated[str, typer.Option(help="Who registers it.")] = "",
     as_json: options.JsonFlag = False,
 ) -> None:
     """Register an indenter, or change what is given of a registered one.
@@ -59,13 +58,13 @@ def add(
         due=due,
         earlier_indentations=earlier_indentations,
     )
-    found = register(options.machine_config(sim, machine), given)
+    found = register(options.machine_config(sim, machine), given, options.text(by, "--by"))
     print_json(found) if as_json else _show([found])
 
 
 @app.command("list")
 def list_all(
-    sim: options.Sim = False, machine: Machine = None, as_json: options.JsonFlag = False
+    sim: options.Sim = False, machine: options.OfMachine = None, as_json: options.JsonFlag = False
 ) -> None:
     """List the registered indenters, with their counts and corrections.
 
@@ -127,7 +126,7 @@ def compare(
 def adopt(
     folder: options.RunPath,
     sim: options.Sim = False,
-    machine: Machine = None,
+    machine: options.OfMachine = None,
     as_json: options.JsonFlag = False,
 ) -> None:
     """Register the correction of a comparison that was resumed, or whose query was settled.

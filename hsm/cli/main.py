@@ -18,18 +18,21 @@ from hsm.cli import (
     indenter,
     machine,
     readings,
+    registers,
     replay,
     sensitivity,
+    stability,
     sweep,
     zero_point,
 )
+from hsm.cli.decimals import with_points
 from hsm.cli.output import complain
 from hsm.errors import InputError, MachineError
 
 # Plain help, because loading rich for it would double the time to print it.
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
@@ -71,6 +74,12 @@ for command in (
     amend.correct,
     certificate.certificate,
     certificate.verify,
+    registers.certificates,
+    registers.runs,
+    registers.close,
+    registers.audit,
+    registers.backup,
+    stability.direct_verification,
     machine.init,
     machine.check,
     commission.commission,
@@ -79,6 +88,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(indenter.app, name="indenter")
+app.add_typer(stability.app, name="stability")
 
 
 def main(args: list[str] | None = None) -> None:
@@ -87,7 +97,7 @@ def main(args: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no χ or η
     try:
-        app(args, prog_name="hsm")
+        app(with_points(app, sys.argv[1:] if args is None else args), prog_name="hsm")
     except (InputError, MachineError, OSError) as error:
         complain(str(error))
         sys.exit(1 if isinstance(error, MachineError) else 2)

@@ -1,12 +1,15 @@
 """Options that several commands share, and their reading."""
 
+import os
 import re
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
+from hsm.cli.decimals import with_point
 from hsm.errors import InputError, MachineError
 
 if TYPE_CHECKING:
@@ -17,7 +20,7 @@ T = TypeVar("T")
 
 def _unload_first(machine: Path | None) -> Path | None:
     """Deal with a load that was left on, before any other option can be refused."""
-    if machine:
+    if machine and "_HSM_COMPLETE" not in os.environ:  # the Tab key must move nothing
         from hsm.cli.terminal import TerminalDesk
         from hsm.config.files import read_machine_file
         from hsm.procedures.load_record import note_for_file
@@ -54,6 +57,10 @@ MachineFile = Annotated[
         "--machine", help="Use the machine in this file.", callback=_unload_first, is_eager=True
     ),
 ]
+# For the commands that never move it.
+OfMachine = Annotated[Path | None, typer.Option("--machine", help="Use this machine's records.")]
+By = Annotated[str, typer.Option(help="Who takes this on record.")]
+Reason = Annotated[str, typer.Option(help="Why, for the record.")]
 # For the commands that must go on with a machine that cannot be unloaded, to show what ails it.
 AilingMachineFile = Annotated[
     Path | None,
@@ -127,10 +134,29 @@ def with_force(scale: str, force_n: float | None) -> str:
 
 
 def numbers(text: str | None, option: str) -> tuple[float, ...] | None:
+    """Between semicolons or spaces, a comma is a decimal one."""
+    if text is None:
+        return None
+    parts = re.split(r"\s*;\s*|,?\s+", text.strip().rstrip(";"))
     try:
-        return None if text is None else tuple(float(part) for part in text.split(","))
+        if parts[1:] or ";" in text:
+            return tuple(float(with_point(part)) for part in parts)
+        return tuple(float(part) for part in text.split(","))
     except ValueError:
         raise InputError(f"{option} takes numbers with commas between, not {text!r}") from None
+
+
+def day(typed: str | None, option: str) -> date | None:
+    try:
+        return date.fromisoformat(typed) if typed else None
+    except ValueError:
+        raise InputError(f"{option} takes a date as YYYY-MM-DD, not {typed!r}") from None
+
+
+def text(typed: str, option: str) -> str:
+    if not typed.isprintable():
+        raise InputError(f"{option} must be one line without control characters")
+    return typed
 
 
 def given(**values: T | None) -> dict[str, T]:
@@ -153,7 +179,7 @@ def specimen(
         block=block or None,
         indenter=indenter or None,
         diameter_mm=diameter,
-        size_mm=numbers(size and re.sub("[xX×]", ",", size), "--size"),
+        size_mm=numbers(size and re.sub("[xX×]", ";", size), "--size"),
         thickness_mm=thickness,
         used_sites=used_sites and [numbers(site, "--used-site") for site in used_sites],
     )

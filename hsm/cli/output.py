@@ -3,9 +3,10 @@
 import json
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -24,6 +25,7 @@ _LEFT = {
     "Note",
     "Scale",
 }
+_LEFT |= {"Number", "Customer", "Indenter", "Reading", "Direct verification", "Test"}
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -43,7 +45,18 @@ def complain(text: str) -> None:
 
 
 def say(text: str, style: str | None = None, *, stderr: bool = False) -> None:
-    console(stderr=stderr).print(harmless(text), style=style, soft_wrap=True)
+    screen = console(stderr=stderr)
+    screen.print(wrapped(text, screen), style=style, soft_wrap=True)
+
+
+def wrapped(text: str, screen: "Console") -> str:
+    """Break lines between words for a terminal, which would break them within a number."""
+    if not screen.is_terminal:
+        return harmless(text)
+    return "\n".join(
+        textwrap.fill(line, screen.width, break_long_words=False, break_on_hyphens=False)
+        for line in harmless(text).split("\n")
+    )
 
 
 def print_finding(found: "Finding", *, stderr: bool) -> None:
@@ -57,23 +70,47 @@ def print_json(document: Mapping[str, object]) -> None:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Leave out the columns that are empty, and never cut a number short to fit."""
+    """Leave out empty columns. A table that is too wide goes on below, with its first column."""
     from rich import box
+    from rich.cells import cell_len
     from rich.table import Table
 
-    cells = list(rows)
-    used = [i for i in range(len(headings)) if any(row[i] for row in cells)]
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
-    for i in used:
-        table.add_column(
-            headings[i], justify="left" if headings[i] in _LEFT else "right", no_wrap=True
+    cells, screen = [[harmless(cell) for cell in row] for row in rows], console()
+    widths = {
+        i: max(map(cell_len, [*heading.split("\n"), *(row[i] for row in cells)]))
+        for i, heading in enumerate(headings)
+        if any(row[i] for row in cells)
+    }
+    parts, room = _parts(widths, screen.width), screen.width
+    for part in parts:
+        needed = sum(widths[i] for i in part)
+        roomy = needed + 2 * (len(part) - 1) <= room
+        table = Table(
+            box=box.SIMPLE_HEAD, padding=(0, roomy, 0, 0), pad_edge=False, show_edge=False
         )
-    for row in cells:
-        table.add_row(*(harmless(row[i]) for i in used))
-    screen = console()
-    screen.width = 10_000
-    screen.print(table)
-    screen.print()
+        for i in part:
+            words = headings[i] in _LEFT
+            justify: Literal["left", "right"] = "left" if words else "right"
+            table.add_column(headings[i], justify=justify, no_wrap=not words, overflow="fold")
+        for row in cells:
+            table.add_row(*(row[i] for i in part))
+        # No number is cut short, however narrow the terminal.
+        screen.width = max(room, sum(min(widths[i], 20) + 1 for i in part))
+        screen.print(table)
+        screen.print()
+
+
+def _parts(widths: dict[int, int], room: int) -> list[list[int]]:
+    if not widths:
+        return []
+    first, *others = widths
+    parts = [[first]]
+    for column in others:
+        taken = min(widths[first], room // 2) + sum(widths[i] + 1 for i in parts[-1][1:])
+        if parts[-1][1:] and taken + 1 + widths[column] > room:
+            parts.append([first])
+        parts[-1].append(column)
+    return parts
 
 
 def fixed(value: float | None, digits: int = 2) -> str:

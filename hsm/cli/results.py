@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from hsm.cli.output import fixed, numbers_in, print_table, say, significant
 from hsm.documents.indentation import Indentation
-from hsm.documents.summary import Calibration, OnBlock, Summary, parts_of
+from hsm.documents.summary import Calibration, CheckSummary, OnBlock, Summary, parts_of
 from hsm.documents.uncertainty import Budget, Fit
 from hsm.records import summary as summaries
 from hsm.records.entry import use_of
@@ -116,8 +116,8 @@ def show_budget(budget: Budget, *, fold: bool = False) -> None:
     )
     say(
         f"Monte Carlo: {value} {unit}, u = {rounded(0, drawn['u'])[1]}, "
-        f"{100 * budget['coverage']:g} % from {low} to {high}, "
-        f"skewness {drawn['skewness']:.2f}, kurtosis {drawn['kurtosis']:.2f} "
+        f"{100 * budget['coverage']:g} % from {low} to {high},\n"
+        f"  skewness {drawn['skewness']:.2f}, kurtosis {drawn['kurtosis']:.2f} "
         f"({drawn['trials']} trials, seed {drawn['seed']}"
         f"{', not yet stable' * (drawn['stable'] is False)})"
     )
@@ -171,10 +171,22 @@ def show_run(summary: Summary) -> None:
             show_fit(part)
         if part["kind"] == "calibration" and part["mean"] is not None:
             _show_calibration(part, part["mean"], not part["problems"])
+        if part["kind"] == "check" and part["mean"] is not None:
+            _show_check(part, part["mean"])
         if part["kind"] != "measure":
             _show_queries(part)
     if summary["simulated"]:
         say("These data are simulated.", "yellow")
+
+
+def _show_check(check: CheckSummary, mean: float) -> None:
+    verdict, judged = check["stability"], ""
+    if verdict and (expected := verdict["expected"]):
+        passed = "passed" if verdict["passed"] else "FAILED"
+        judged = f", against {expected['centre']:.2f} ± {expected['limit']:.2f}: {passed}"
+    elif verdict:
+        judged = ". There is no history yet to judge it by"
+    say(f"Check of {check['block']['id']}: {mean:.2f} {check['unit']}{judged}", "bold")
 
 
 def _show_queries(part: OnBlock) -> None:

@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from hsm.analysis.imprint import imprint_hardness, imprint_rules
 from hsm.cli.keyboard import discard_early_keys
-from hsm.cli.output import console, fixed, harmless
+from hsm.cli.output import console, fixed, harmless, wrapped
 from hsm.documents.events import Event
 from hsm.documents.state import Review
 from hsm.errors import MachineError
@@ -136,6 +136,13 @@ class TerminalDesk(Desk):
             if typed.lower() in ("y", "yes") or not (typed or remarks):
                 return readings_mm
 
+    def read_reference(self, question: str, suggested: float | None) -> float:
+        while True:
+            with suppress(ValueError):
+                if math.isfinite(value := float(self._ask(f"{question}: ").replace(",", "."))):
+                    return value
+            self._print("Type one number.", "red")
+
     def query(self, text: str) -> str | None:
         self._print(f"Query: {text}", "red")
         return self._ask("Type the reason to go on, for the record, or just Enter to stop: ")
@@ -157,7 +164,7 @@ class TerminalDesk(Desk):
 
     def _print(self, text: str, style: str | None = None) -> None:
         with suppress(OSError, SystemExit):  # a closed pipe must not end the run
-            self._console.print(harmless(text), style=style, soft_wrap=True)
+            self._console.print(wrapped(text, self._console), style=style, soft_wrap=True)
 
     def _ask(self, question: str, if_silent: str | None = None) -> str:
         self._progress.stop()

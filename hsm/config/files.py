@@ -24,8 +24,9 @@ def read_machine_file(path: Path) -> MachineConfig:
     for name in config.coefficient_files:
         sets += read_toml(path.parent / name, CoefficientFile).sensitivity
     folder = str((path.parent / config.data_folder).resolve())
+    logo = config.logo and str((path.parent / config.logo).resolve())
     return config.model_copy(
-        update={"sensitivity": sets, "coefficient_files": (), "data_folder": folder}
+        update={"sensitivity": sets, "coefficient_files": (), "data_folder": folder, "logo": logo}
     )
 
 
@@ -45,6 +46,8 @@ def amended_machine_file(
         document.update(config.model_dump(mode="json", exclude_none=True))
     if source and source.parent.resolve() != target.parent.resolve():
         document["data_folder"] = config.data_folder
+        if config.logo:
+            document["logo"] = config.logo
         names = document.unwrap().get("coefficient_files", [])
         document["coefficient_files"] = [os.fspath((source.parent / n).resolve()) for n in names]
     for name, keys in changes.items():

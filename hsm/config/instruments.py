@@ -9,6 +9,8 @@ from pydantic import AfterValidator, ConfigDict, Field, model_validator
 from hsm.model import Array, Model, Text
 
 PLACEHOLDER = "FILL-IN"
+BY_OPERATOR = "operator"  # in place of a microscope's driver
+_DRIVER_NAME = r"^[a-z][a-z0-9_]*$"
 
 
 def _filled_in(address: str) -> str:
@@ -28,7 +30,7 @@ class Calibrated(Model):
 
 class Device(Model):
     # The name of a driver, and what only that driver understands.
-    driver: str = Field(pattern=r"^[a-z][a-z0-9_]*$")
+    driver: str = Field(pattern=_DRIVER_NAME)
     options: dict[str, str | int | float | bool] = Field(default_factory=dict)
 
 
@@ -205,7 +207,7 @@ class OwnStage(Stage, _Own):
 
 
 class Microscope(Device, Calibrated, _Own):
-    pass
+    driver: str = Field(BY_OPERATOR, pattern=_DRIVER_NAME)
 
 
 # For each role, the tables of our drivers, and that of any other.

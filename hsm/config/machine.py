@@ -129,6 +129,7 @@ class Laboratory(Model):
     email: Text = ""
     signatory: Text = ""
     traceability: Text = ""
+    accreditation: Text = ""
 
 
 class TrueIndenter(Model):
@@ -155,6 +156,7 @@ class MachineConfig(Model):
     name: Text = Field(min_length=1)
     data_folder: str = "runs"
     coefficient_files: tuple[str, ...] = ()
+    logo: str = ""
     loader: SerializeAsAny[Loader]
     force: SerializeAsAny[Voltmeter | BridgeAmplifier]
     load_cell: LoadCell

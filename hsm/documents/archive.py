@@ -8,6 +8,29 @@ from hsm.documents.plan import Block, Site
 
 class ListedBlock(Block):
     scale: Annotated[str, about("The scale's designation")]
+    indenter: Annotated[str, about("The indenter's identity")]
+
+
+class ListedCertificate(Document):
+    number: Annotated[str, about("As it was given out")]
+    issued: Annotated[str, about("The date")]
+    time: Annotated[str, about("In ISO 8601; midnight where format 1 has only the date")]
+    customer: Annotated[str, about("Whom it is for")]
+    block: Annotated[str, about("The block's identity")]
+    result: Annotated[str, about("As it states it")]
+    run: Annotated[str, about("The name of its folder")]
+    place: Annotated[int | None, about("Of the block in a plan, from 1")]
+    file: Annotated[str, about("The name of its PDF")]
+    prepared_by: Annotated[str, about("Who drew it up")]
+    approved_by: Annotated[str, about("Who authorised it")]
+    replaces: Annotated[str | None, about("The number of the one before")]
+    reason: Annotated[str, about("Why that was replaced")]
+    replaced_by: Annotated[str | None, about("None while it is in force")]
+
+
+class Certificates(Document):
+    certificates: Annotated[list[ListedCertificate], about("The latest first")]
+    next_number: Annotated[str, about("The one that is proposed")]
 
 
 class ListedRun(Document):
@@ -15,17 +38,41 @@ class ListedRun(Document):
 
     name: Annotated[str, about("Of its folder")]
     status: Annotated[
-        Literal["valid", "invalid", "unfinished", "unreadable"], about("Of its result")
+        Literal["valid", "invalid", "unfinished", "closed", "unreadable"], about("Of its result")
     ]
     blocks: Annotated[list[ListedBlock], about("In the order of the plan")]
     kind: NotRequired[
-        Annotated[Literal["measure", "calibration", "sweep"], about("What it set out to do")]
+        Annotated[
+            Literal["measure", "calibration", "sweep", "check"], about("What it set out to do")
+        ]
     ]
+    purpose: NotRequired[Annotated[str, about("Its kind, or such as `direct verification`")]]
     created: NotRequired[Annotated[str, about("In ISO 8601")]]
     simulated: NotRequired[Annotated[bool, about("Whether a simulator made it")]]
-    mean: NotRequired[Annotated[float | None, about("Of a calibration")]]
+    operator: NotRequired[Annotated[str, about("Who ran it")]]
+    machine: NotRequired[Annotated[str, about("Its name")]]
+    mean: NotRequired[Annotated[float | None, about("Of a calibration or a check")]]
+    corrected_to_reference: NotRequired[Annotated[float | None, about("If that was asked for")]]
     unit: NotRequired[Annotated[str | None, about("Of the mean")]]
     expanded: NotRequired[Annotated[float | None, about("Its expanded uncertainty")]]
+    stopped: NotRequired[Annotated[str | None, about("Why it is unfinished or invalid")]]
+    open_queries: NotRequired[Annotated[int, about("How many bar a certificate")]]
+    certificates: NotRequired[Annotated[list[ListedCertificate], about("The oldest first")]]
+
+
+class AuditEntry(Document):
+    number: Annotated[int, about("Its place in the trail")]
+    when: Annotated[str, about("In ISO 8601")]
+    who: Annotated[str, about("As stated, or else the computer's account")]
+    what: Annotated[str, about("The deed")]
+    subject: Annotated[str, about("The run, certificate, indenter or block")]
+    why: Annotated[str, about("As stated")]
+
+
+class AuditTrail(Document):
+    entries: Annotated[list[AuditEntry], about("The latest first")]
+    broken_at: Annotated[int | None, about("The first entry that does not follow from the others")]
+    digest: Annotated[str, about("The SHA-256 of the last entry, which covers all before it")]
 
 
 class BlockHistory(Document):

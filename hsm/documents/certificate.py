@@ -15,6 +15,7 @@ class Laboratory(Document):
     email: Annotated[str, about("Of the laboratory")]
     signatory: Annotated[str, about("Who signs")]
     traceability: Annotated[str, about("Its statement of traceability")]
+    accreditation: NotRequired[Annotated[str, about("Its statement of accreditation")]]
 
 
 class StatedBlock(Document):
@@ -31,6 +32,20 @@ class StatedIndentation(Point):
     number: Annotated[str, about("In the run")]
     use: Annotated[Literal["counted", "seating", "invalid"], about("What became of it")]
     hardness: Annotated[str | None, about("Of one that is counted")]
+    readings_mm: NotRequired[Annotated[list[str] | None, about("Its diagonals or diameters")]]
+
+
+class ReferenceImprint(Document):
+    number: Annotated[str, about("In the run")]
+    size: Annotated[str, about("`diagonal` or `diameter`")]
+    mean_mm: Annotated[str, about("Of its two readings")]
+
+
+class Replaced(Document):
+    number: Annotated[str, about("Of the certificate that is withdrawn")]
+    issued: Annotated[str, about("Its date")]
+    reason: Annotated[str, about("Why")]
+    xml_sha256: Annotated[str, about("Of its DCC")]
 
 
 class StatedTiming(Document):
@@ -68,12 +83,25 @@ class Particulars(Document):
     laboratory: Annotated[Laboratory, about("Who issues it")]
     data_sha256: Annotated[str, about("Of the run's list of checksums")]
     place_in_plan: NotRequired[Annotated[int | None, about("Of the block, from 1")]]
+    manufacturer: NotRequired[Annotated[str, about("Of the block")]]
+    material: NotRequired[Annotated[str, about("Of the block")]]
+    condition: NotRequired[Annotated[str, about("Of the block, on receipt")]]
+    order: NotRequired[Annotated[str, about("The customer's order")]]
+    received: NotRequired[Annotated[str, about("The date, or empty")]]
+    orientation: NotRequired[Annotated[str, about("How the sites' axes relate to the block")]]
+    remarks: NotRequired[Annotated[list[str], about("The laboratory's own")]]
+    prepared_by: NotRequired[Annotated[str, about("Who drew it up")]]
+    approved_by: NotRequired[Annotated[str, about("Who authorised it")]]
+    replaces: NotRequired[Annotated[Replaced | None, about("The one that it withdraws")]]
+    draft: NotRequired[Annotated[bool, about("Whether it is only to be looked at")]]
 
 
 class Findings(Document):
     scale: Annotated[str, about("The scale's designation")]
     unit: Annotated[str, about("Of the hardness")]
     definition: Annotated[str, about("Of the scale")]
+    method: NotRequired[Annotated[str, about("The documents that were followed")]]
+    reference_imprint: NotRequired[Annotated[ReferenceImprint | None, about("For a microscope")]]
     block: Annotated[StatedBlock, about("The block")]
     indenter: Annotated[str, about("The indenter's identity")]
     indenter_form: Annotated[str, about("Its nominal shape")]

@@ -1,7 +1,7 @@
 """What a procedure tells its `Desk`, which gets each as `publish(kind, **rest)`."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, cast
+from typing import Annotated, Literal, NotRequired, cast
 
 from hsm.documents.base import Document, about
 from hsm.documents.indentation import Check, Indentation
@@ -12,7 +12,8 @@ from hsm.documents.state import Contact, Ending, Health, Progress, Question, Ser
 class RunBegins(Document):
     kind: Annotated[Literal["run"], about("A run starts, or is resumed")]
     folder: Annotated[str, about("Its path")]
-    run_kind: Annotated[str, about("`measure`, `calibration` or `sweep`")]
+    run_kind: Annotated[str, about("`measure`, `calibration`, `sweep` or `check`")]
+    purpose: NotRequired[Annotated[str, about("Its kind, or such as `direct verification`")]]
 
 
 class PartBegins(Document):
@@ -26,7 +27,7 @@ class StepBegins(Progress):
 
 
 class TaskBegins(Document):
-    kind: Annotated[Literal["task"], about("Commissioning goes on to its next task")]
+    kind: Annotated[Literal["task"], about("Work that is no test cycle goes on to its next task")]
     done: Annotated[int, about("Tasks so far")]
     total: Annotated[int, about("Tasks in all")]
     text: Annotated[str, about("What it does now")]

@@ -4,6 +4,7 @@ from typing import Annotated, NotRequired
 
 from hsm.documents.base import Document, about
 from hsm.documents.indenter import IndenterRecord
+from hsm.documents.stability import CheckBlock, Expectation, Reproducibility
 
 
 class Block(Document):
@@ -49,6 +50,9 @@ class History(Document):
     calibration: Annotated[EarlierCalibration | None, about("The block's last on this scale")]
     other_size: Annotated[str | None, about("Its dimensions then, if they differ")]
     indenter_scale: Annotated[str | None, about("The last, if it needs another indenter")]
+    instability: Annotated[str | None, about("That a check has failed, or is overdue")]
+    reproducibility: Annotated[Reproducibility | None, about("From the nearest check block")]
+    expected: Annotated[Expectation | None, about("Of a check")]
 
 
 class Part(Document):
@@ -63,6 +67,7 @@ class Part(Document):
     nest: Annotated[int | None, about("Its place in the fixture, from 0")]
     indenter_record: Annotated[IndenterRecord | None, about("If it is registered")]
     history: Annotated[History, about("What was known before the run")]
+    check: Annotated[CheckBlock | None, about("Of a check: its block, as it is marked")]
 
 
 class DesignPoint(Cycle):

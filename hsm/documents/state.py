@@ -48,9 +48,10 @@ class Review(Document):
 
 class Question(Document):
     question: Annotated[
-        Literal["mount", "position", "jog", "readings", "query", "review"], about("What is wanted")
+        Literal["mount", "position", "jog", "readings", "query", "review", "reference"],
+        about("What is wanted"),
     ]
-    instruction: NotRequired[Annotated[str, about("With `mount`, `jog` and `query`")]]
+    instruction: NotRequired[Annotated[str, about("With `mount`, `jog`, `query` and `reference`")]]
     stage_mm: NotRequired[Annotated[list[float], about("With `jog`: where the stage is")]]
     site: NotRequired[Annotated[Site, about("With `position` and `readings`")]]
     scale: NotRequired[Annotated[str, about("With `readings`")]]
@@ -58,6 +59,7 @@ class Question(Document):
         Annotated[list[float] | None, about("With `readings`: a microscope's own")]
     ]
     imprints: NotRequired[Annotated[list[Review], about("With `review`")]]
+    suggested: NotRequired[Annotated[float | None, about("With `reference`: a simulator's own")]]
 
 
 class Prompt(Question):
@@ -71,12 +73,21 @@ class Reply(Document):
     confirmed: Annotated[bool, about("Whether doubtful readings are to be kept")]
     file: Annotated[str | None, about("For `review`: the imprint to correct")]
     reason: Annotated[str, about("For a correction, or to go on after a `query`")]
+    value: Annotated[float | None, about("For `reference`")]
+
+
+class Headline(Document):
+    block: Annotated[str, about("Its identity")]
+    value: Annotated[float, about("The mean, or the corrected value")]
+    expanded: Annotated[float | None, about("Its expanded uncertainty")]
+    unit: Annotated[str, about("Of both")]
 
 
 class Ending(Document):
     problems: Annotated[list[str], about("Why the result is invalid")]
     stopped: Annotated[bool, about("Whether it ended before its last step")]
     queries: NotRequired[Annotated[list[str], about("Those that are still open")]]
+    results: NotRequired[Annotated[list[Headline], about("Of each calibration or check")]]
 
 
 class Series(Document):
@@ -92,7 +103,8 @@ class Samples(Series):
 
 class ShownRun(Document):
     name: Annotated[str, about("Of its folder")]
-    kind: Annotated[str, about("`measure`, `calibration` or `sweep`")]
+    kind: Annotated[str, about("`measure`, `calibration`, `sweep` or `check`")]
+    purpose: NotRequired[Annotated[str, about("Its kind, or such as `direct verification`")]]
 
 
 class ShownPart(Document):

@@ -4,9 +4,11 @@ from typing import Annotated, Literal, NotRequired
 
 from pydantic import Discriminator
 
+from hsm.documents.archive import ListedRun
 from hsm.documents.base import Document, about
 from hsm.documents.indentation import Indentation
 from hsm.documents.plan import Block
+from hsm.documents.stability import DirectVerification, Verdict
 from hsm.documents.uncertainty import Fit, Uncertainty
 
 
@@ -72,6 +74,7 @@ class OfRun(Document):
     evaluation_revision: Annotated[int, about("Of the methods of budget and fit")]
     finished: NotRequired[Annotated[bool, about("From the service: whether it has ended")]]
     files: NotRequired[Annotated[list[str], about("From the service: those in its folder")]]
+    listed: NotRequired[Annotated[ListedRun, about("From the service: as the registers have it")]]
     folder: NotRequired[Annotated[str, about("From `--json`: where it is")]]
 
 
@@ -84,6 +87,14 @@ class CalibrationSummary(OfRun, Calibration):
     kind: Annotated[Literal["calibration"], about("The calibration of one block")]
 
 
+class CheckSummary(OfRun, OnBlock):
+    kind: Annotated[Literal["check"], about("A short check, or the cycle of a direct verification")]
+    mean: Annotated[float | None, about("Of the counted indentations")]
+    stability: Annotated[Verdict | None, about("Of a check that was finished")]
+    warnings: Annotated[list[str], about("Empty; see the indentations' own")]
+    verification: NotRequired[Annotated[DirectVerification, about("From the service: its record")]]
+
+
 class SweepSummary(OfRun):
     kind: Annotated[Literal["sweep"], about("A plan over one block or more")]
     blocks: Annotated[
@@ -94,8 +105,10 @@ class SweepSummary(OfRun):
     warnings: Annotated[list[str], about("Empty; see each block's own")]
 
 
-Summary = Annotated[MeasureSummary | CalibrationSummary | SweepSummary, Discriminator("kind")]
-PartResult = MeasureSummary | CalibrationSummary | CalibratedBlock | SweptBlock
+Summary = Annotated[
+    MeasureSummary | CalibrationSummary | SweepSummary | CheckSummary, Discriminator("kind")
+]
+PartResult = MeasureSummary | CalibrationSummary | CheckSummary | CalibratedBlock | SweptBlock
 
 
 def parts_of(summary: Summary) -> list[PartResult]:

@@ -10,6 +10,7 @@ from hsm.documents.summary import Summary
 from hsm.errors import InputError, MachineError
 from hsm.model import Model, Text
 from hsm.procedures.gates import open_queries, record_correction, record_settlement
+from hsm.procedures.laboratory import registers_for, report
 from hsm.procedures.ownership import locked
 from hsm.procedures.results import store_summary
 from hsm.procedures.verification import damaged_files
@@ -75,6 +76,7 @@ def _amending(path: Path) -> Iterator[RunFolder]:
         if damaged := damaged_files(folder):
             raise MachineError(f"{path}: {'; '.join(damaged)}")
         yield folder
+        report(folder, registers_for(folder))
 
 
 def _summarised_again(folder: RunFolder) -> Summary:

@@ -13,7 +13,8 @@ from hsm.control.acquisition import Signal
 from hsm.control.probing import probing
 from hsm.control.roles import settings_of
 from hsm.control.safety import UNLOADED_N
-from hsm.errors import MachineError
+from hsm.errors import InputError, MachineError
+from hsm.procedures.control_state import stability_of
 from hsm.procedures.desk import Desk
 from hsm.procedures.finding import Finding
 from hsm.procedures.links import judge_links
@@ -73,6 +74,18 @@ def check_machine(machine: Machine, today: date) -> Iterator[Finding]:
         yield Finding(
             subject="calibration", ok=False, text=text, advice="recalibrate it, and update `due`"
         )
+    yield from _stability(machine, today)
+
+
+def _stability(machine: Machine, today: date) -> Iterator[Finding]:
+    try:
+        found = stability_of(machine.config, today)
+    except InputError as error:
+        yield Finding(subject="registers", ok=False, text=str(error))
+        return
+    problems = [each["problem"] for each in found["charts"]]
+    for text in filter(None, problems + [each["problem"] for each in found["verifications"]]):
+        yield Finding(subject="stability", ok=False, text=text, advice="do it now")
 
 
 def _links(machine: Machine) -> list[Finding]:

@@ -1,6 +1,7 @@
 """Have a machine measure itself on a scrap block, and write the machine file that results."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -22,6 +23,7 @@ from hsm.model import Array, Model
 from hsm.procedures.desk import Aborted, Desk, emit
 from hsm.procedures.finding import Finding
 from hsm.procedures.indent import describe
+from hsm.procedures.laboratory import note
 from hsm.procedures.links import judge_links
 from hsm.procedures.preparation import (
     CalibrationRequest,
@@ -34,6 +36,7 @@ from hsm.procedures.session import Session, open_session
 from hsm.procedures.workplace import Workplace
 from hsm.records.blocks import Mark
 from hsm.records.durable import write_text
+from hsm.records.registers.audit import Deed
 from hsm.records.run import Part
 
 _REST_S = 300.0
@@ -115,6 +118,8 @@ def commission(
             f"{error.filename or out}: cannot be written ({error.strerror}). "
             f"The machine file needs: {surveyed.settings}"
         ) from None
+    with suppress(InputError):  # the new file stands without its entry
+        note(config, Deed(request.operator, f"commissioned into {out.name}", config.name))
     return figures
 
 

@@ -66,6 +66,10 @@ class Desk:
     ) -> tuple[float, float]:
         raise MachineError(f"an operator must read imprint {entry.file}, and none is attending")
 
+    def read_reference(self, question: str, suggested: float | None) -> float:
+        """Return a reading of a reference instrument, in the unit that the question names."""
+        raise MachineError(f"no operator is attending to this: {question}")
+
     def query(self, text: str) -> str | None:
         """Return the reason to go on despite a doubt, or "" to stop. None leaves the query open."""
         return None

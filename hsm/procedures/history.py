@@ -6,6 +6,7 @@ from pathlib import Path
 from hsm.config.machine import MachineConfig
 from hsm.documents.summary import parts_of
 from hsm.errors import InputError
+from hsm.procedures.laboratory import registers_of
 from hsm.records.blocks import BlockRegister, block_key
 from hsm.records.folder import RunFolder
 from hsm.records.indenters import IndenterRegister
@@ -22,7 +23,7 @@ def register_of(config: MachineConfig) -> BlockRegister:
 
 
 def indenters_of(config: MachineConfig) -> IndenterRegister:
-    return IndenterRegister(Path(config.data_folder), simulated=config.simulation is not None)
+    return IndenterRegister(registers_of(config))
 
 
 def history_of(config: MachineConfig, block: Block | None, indenter: str, scale: Scale) -> History:
@@ -30,11 +31,11 @@ def history_of(config: MachineConfig, block: Block | None, indenter: str, scale:
     calibration, other_size = _of_block(config, block, scale) if block else (None, None)
     other_scale = None
     # A registered indenter's kind is known, and has been checked.
-    if indenter and not indenters_of(config).find(indenter):
-        for use in indenters_of(config).uses(indenter)[-1:]:
-            was = parse_scale(use.scale)
-            alike = (was.indenter, was.ball_mm) == (scale.indenter, scale.ball_mm)
-            other_scale = None if alike else use.scale
+    register = indenters_of(config)
+    if indenter and not register.find(indenter) and (use := register.uses(indenter)[1]):
+        was = parse_scale(use.scale)
+        alike = (was.indenter, was.ball_mm) == (scale.indenter, scale.ball_mm)
+        other_scale = None if alike else use.scale
     return History(calibration=calibration, other_size=other_size, indenter_scale=other_scale)
 
 

@@ -30,10 +30,13 @@ from hsm.procedures.preparation import (
 from hsm.procedures.verification import damaged_files
 from hsm.records.blocks import block_key
 from hsm.records.folder import RunFolder
+from hsm.records.registers.audit import Deed
 from hsm.records.run import Part, Run
 from hsm.standards.cycle import Cycle
 from hsm.standards.scales import parse_scale
 from hsm.uncertainty.indenters import Difference, Geometry, Indenter, IndenterComparison
+
+PURPOSE = "indenter comparison"
 
 
 class ComparisonRequest(Request):
@@ -43,13 +46,20 @@ class ComparisonRequest(Request):
     pairs: int = Field(5, ge=5, le=50)  # on each block
 
 
-def register(config: MachineConfig, given: Mapping[str, object]) -> documents.Indenter:
+def register(
+    config: MachineConfig, given: Mapping[str, object], by: str = ""
+) -> documents.Indenter:
     """Add an indenter, or change the given keys of one that is there."""
     known = indenters_of(config).find(str(given.get("id", "")))
     indenter = validate(Indenter, {**dict(known or {}), **given})
     if known and known.kind != indenter.kind:
         raise InputError(f"indenter {known.id} is registered as {known.kind}", "kind")
-    indenters_of(config).store(indenter)
+    stated = [f"{key} {value}" for key, value in given.items() if key not in ("id", "comparisons")]
+    stated += [
+        f"compared in {each.run}" for each in indenter.comparisons[-1:] if "comparisons" in given
+    ]
+    what = f"{'changed' if known else 'registered'}: {', '.join(stated)}"
+    indenters_of(config).store(indenter, Deed(by, what, f"indenter {indenter.id}"))
     return _document(config, indenter)
 
 
@@ -58,7 +68,7 @@ def registered(config: MachineConfig) -> list[documents.Indenter]:
 
 
 def _document(config: MachineConfig, indenter: Indenter) -> documents.Indenter:
-    count = indenter.earlier_indentations + len(indenters_of(config).uses(indenter.id))
+    count = indenter.earlier_indentations + indenters_of(config).uses(indenter.id)[0]
     return {**dump(documents.Indenter, indenter), "indentations": count}
 
 
@@ -83,7 +93,7 @@ def plan_comparison(config: MachineConfig, request: ComparisonRequest) -> Run:
             fitted = block.model_copy(update={"indenter": indenter})
             part = plan_part(config, fitted, curve, wanted, parts, reference=True)
             parts.append(part.model_copy(update={"calibration": True}))
-    return new_run(config, "sweep", request, seed, parts)
+    return new_run(config, "sweep", request, seed, parts).model_copy(update={"purpose": PURPOSE})
 
 
 def evaluate_comparison(folder: RunFolder) -> IndenterComparison:
@@ -139,4 +149,5 @@ def adopt_comparison(config: MachineConfig, path: Path) -> documents.Indenter:
     known = indenters_of(config).find(identity)
     earlier = [each for each in known.comparisons if each != comparison] if known else []
     kind = comparison.reference.kind
-    return register(config, {"id": identity, "kind": kind, "comparisons": [*earlier, comparison]})
+    given = {"id": identity, "kind": kind, "comparisons": [*earlier, comparison]}
+    return register(config, given, folder.run.operator)

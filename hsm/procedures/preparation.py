@@ -6,7 +6,7 @@ import secrets
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -17,10 +17,13 @@ from hsm.control import planning
 from hsm.control.loading_curve import LoadingCurve, Prior
 from hsm.errors import InputError
 from hsm.model import Model, Text
+from hsm.procedures.control_state import for_calibration
 from hsm.procedures.fixture import nested
 from hsm.procedures.history import history_of, indenters_of, register_of as register_of
+from hsm.procedures.laboratory import registers_of
 from hsm.records.blocks import slug
-from hsm.records.run import Block, Part, Run, Step
+from hsm.records.registers.index import refreshed
+from hsm.records.run import Block, Part, Run, RunKind, Step
 from hsm.standards.cycle import Cycle
 from hsm.standards.families import rules_of
 from hsm.standards.scales import Scale, parse_scale
@@ -115,7 +118,9 @@ def plan_part(
     for name in ("block", "indenter"):
         if not config.simulation and not getattr(specimen, name):
             raise InputError(f"a real machine needs the {name}'s identity", name)
-    rules = rules_of(scale)
+    rules, registers = rules_of(scale), registers_of(config)
+    with registers.opened() if earlier else refreshed(registers) as db:
+        instability, reproducibility = for_calibration(db, scale, specimen.nominal)
     record = indenters_of(config).find(specimen.indenter) if specimen.indenter else None
     if record and (unfit := record.unfit_for(scale)):
         raise InputError(unfit, "indenter")
@@ -162,6 +167,8 @@ def plan_part(
         Step(site=sites[place], cycle=cycle, seating=seating, condition=condition)
         for place, (_, cycle, seating, condition) in enumerate(wanted)
     ]
+    history = history_of(config, block if specimen.block else None, specimen.indenter, scale)
+    of_machine = {"instability": instability, "reproducibility": reproducibility}
     return Part(
         block=block,
         scale=scale.name,
@@ -170,7 +177,7 @@ def plan_part(
         earlier_sites=earlier_sites,
         registered=bool(specimen.block),
         indenter_record=record,
-        history=history_of(config, block if specimen.block else None, specimen.indenter, scale),
+        history=history.model_copy(update=of_machine) if reference else history,
     )
 
 
@@ -225,7 +232,7 @@ def draw_seed(request: Request) -> int:
 
 def new_run(
     config: MachineConfig,
-    kind: Literal["measure", "calibration", "sweep"],
+    kind: RunKind,
     request: Request,
     seed: int,
     parts: Sequence[Part],
@@ -264,7 +271,9 @@ def plan_calibration(
 
 
 def default_folder(run: Run) -> Path:
-    stem = f"{run.created:%Y%m%d-%H%M%S}-{run.kind}-{slug(run.parts[0].block.id)}"
+    stem = (
+        f"{run.created:%Y%m%d-%H%M%S}-{slug(run.purpose) or run.kind}-{slug(run.parts[0].block.id)}"
+    )
     path, count = Path(run.config.data_folder) / stem, 1
     while path.exists():
         count += 1

@@ -52,7 +52,7 @@ class LastUse:
 
     def note(self, folder: RunFolder | None) -> None:
         """None stands for work that is no run, such as commissioning."""
-        name = _name(folder) if folder else "none"
+        name = folder.run.identity if folder else "none"
         if self._shares_the_machine(folder) and name != self._last():
             self._path.parent.mkdir(parents=True, exist_ok=True)
             append_line(self._path, name)
@@ -65,7 +65,7 @@ class LastUse:
         """Say why the run's block may have been lifted since then."""
         if not self._shares_the_machine(folder):
             return None
-        if self._last() not in (None, _name(folder)):
+        if self._last() not in (None, folder.run.identity):
             return "the machine has been used for something else"
         if not self._in_memory and datetime.now().astimezone() - last_made > _LEFT_TOO_LONG:
             return "the run has stood for more than 8 hours"
@@ -74,7 +74,3 @@ class LastUse:
     def _shares_the_machine(self, folder: RunFolder | None) -> bool:
         # A simulated block with no name has a machine to itself.
         return not self._in_memory or bool(folder and any(p.registered for p in folder.run.parts))
-
-
-def _name(folder: RunFolder) -> str:
-    return f"{folder.run.created.isoformat()} {folder.run.seed}"

@@ -32,6 +32,7 @@ from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
 from hsm.records.indenters import Use
 from hsm.records.recording import Header, temperature_problem
+from hsm.records.registers.database import RegisterError
 from hsm.records.run import Part, Step
 from hsm.standards.families import rules_of
 from hsm.standards.scales import parse_scale
@@ -190,7 +191,10 @@ class Runner:
         self._progress.begin_attempt()
         self._workplace.go_to(step.site)
         header = self._ready(index, step_index, step)
-        self._register(part, header)
+        try:
+            self._register(part, header)
+        except RegisterError as error:
+            raise Interlock(str(error)) from None
         self._number += 1
         path = self._folder.file(self._number)
         _log.info("%s: %s on %s at %s", path.name, part.scale, part.block.id, step.site)

@@ -11,14 +11,17 @@ from hsm.documents.summary import Summary
 from hsm.errors import InputError, MachineError
 from hsm.procedures.desk import Desk, emit
 from hsm.procedures.indent import describe
+from hsm.procedures.laboratory import registers_of, report
 from hsm.procedures.preparation import default_folder
 from hsm.procedures.results import has_summary, store_summary
 from hsm.procedures.resuming import require_same_instruments, with_new_addresses
 from hsm.procedures.runner import Runner
 from hsm.procedures.session import Session, locked, open_session, unload_if_noted
+from hsm.records.amendments import RunEvent
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
 from hsm.records.log import RUN_LOG, logging_to
+from hsm.records.names import readable
 from hsm.records.run import Run
 from hsm.records.summary import summarise
 
@@ -82,12 +85,17 @@ def carry_out(session: Session, folder: RunFolder, *, reseat: bool = False) -> O
         raise InputError(
             f"{folder.path}: a run cannot change between a simulated and a real machine"
         )
+    if closed := folder.closed():
+        raise InputError(f"{folder.path}: was closed by {closed.by}: {closed.reason}")
+    registers, begun = registers_of(session.machine.config), (folder.path / RUN_LOG).exists()
     busy = f"{folder.path}: another process is working on this run"
     with locked(folder.path.resolve(), busy), logging_to(folder.path / RUN_LOG):
         _log.info("%s in %s, by %r", folder.run.kind, folder.path, folder.run.operator)
         _recover(session, folder)
         require_same_instruments(folder, session.identities)
-        emit(session.desk, {"kind": "run", "folder": str(folder.path), "run_kind": folder.run.kind})
+        resumed = (begun or folder.files()) and not has_summary(folder)
+        report(folder, registers, RunEvent(what="resumed") if resumed else None)
+        _announce(session.desk, folder)
         runner, fault = Runner(session, folder, reseat=reseat), None
         had = list(runner.entries)
         try:
@@ -105,7 +113,15 @@ def carry_out(session: Session, folder: RunFolder, *, reseat: bool = False) -> O
         _log.log(
             logging.ERROR if fault else logging.INFO, "ended: %s", summary["problems"] or "valid"
         )
+        report(
+            folder, registers, RunEvent(what="stopped", reason=readable(fault)) if fault else None
+        )
     return Outcome(folder, runner.entries, summary, fault)
+
+
+def _announce(desk: Desk, folder: RunFolder) -> None:
+    kind, purpose = folder.run.kind, folder.run.purpose or folder.run.kind
+    emit(desk, {"kind": "run", "folder": str(folder.path), "run_kind": kind, "purpose": purpose})
 
 
 def _recover(session: Session, folder: RunFolder) -> None:

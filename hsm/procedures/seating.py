@@ -48,6 +48,7 @@ def steps_done(
 def cautions(config: MachineConfig, parts: Sequence[Part]) -> list[str]:
     """Return what the operator should know before the first indentation, as one text at most."""
     texts = [text for part in parts for text in overdue(config, part, date.today())]
+    texts += filter(None, (part.history.instability for part in parts))
     texts += [
         f"block {part.block.id} is taken to be {part.block.diameter_mm:g} mm across"
         for part in parts

@@ -7,6 +7,7 @@ from hsm.analysis.inputs import REVISION
 from hsm.documents.indentation import Indentation
 from hsm.documents.summary import PartResult, Summary, parts_of
 from hsm.errors import InputError, NewerFormat
+from hsm.procedures.results import edited_exports
 from hsm.records.entry import Entry
 from hsm.records.folder import PLAN, SUMMARY, RunFolder, sha256
 from hsm.records.revisions import latest_evaluation
@@ -42,6 +43,8 @@ def damaged_files(folder: RunFolder) -> list[str]:
 
 def wrong_results(folder: RunFolder, entries: Sequence[Entry] | None = None) -> list[str]:
     """Recompute the summary by the methods that made it, and return where it differs."""
+    if folder.closed():
+        return ["the run was closed unfinished, and has no result"]
     if not (folder.path / SUMMARY).exists():
         return [f"{SUMMARY} is missing: the run is unfinished, and `hsm resume` finishes it"]
     try:
@@ -52,7 +55,8 @@ def wrong_results(folder: RunFolder, entries: Sequence[Entry] | None = None) -> 
         raise
     except InputError as error:
         return [str(error)]
-    return [f"{SUMMARY}: {text}" for text in differences(stored, recomputed)]
+    wrong = [f"{SUMMARY}: {text}" for text in differences(stored, recomputed)]
+    return wrong or list(edited_exports(folder, stored))
 
 
 def changes_of_method(folder: RunFolder, entries: Sequence[Entry]) -> list[str]:
@@ -93,6 +97,8 @@ def _statements_of(part: PartResult) -> Iterator[tuple[str, str]]:
                 f"the coefficient of {name}",
                 "{} with u = {}".format(*rounded(found["value"], found["u"])),
             )
+    elif part["kind"] == "check":
+        yield "the mean", f"{part['mean'] or 0:.2f} {part['unit']}"
     elif (value := part["corrected_to_reference"] or part["mean"]) is not None:
         expanded = part["uncertainty"]["expanded"]
         text = "({} ± {})".format(*rounded(value, expanded)) if expanded else f"{value:.2f}"

@@ -1,6 +1,7 @@
 """What people add to a run: a query settled, a reading corrected. Nothing is ever taken out."""
 
 from datetime import datetime
+from typing import Literal
 
 from pydantic import Field
 
@@ -23,3 +24,10 @@ class Settlement(Signed):
 class Correction(Signed):
     before_mm: tuple[float, float]
     readings_mm: tuple[float, float]
+
+
+class RunEvent(Model):
+    what: Literal["stopped", "resumed", "closed"]
+    by: Text = ""
+    reason: str = ""
+    when: datetime = Field(default_factory=lambda: datetime.now().astimezone())

@@ -136,6 +136,7 @@ def _measured(
         derived=derived_coefficients(results, scale, config.wander.drift_um_s),
         temperatures_c=[t for entry in counted for t in entry.temperatures_c if t is not None],
         indenter=part.indenter_record,
+        reproducibility=part.history.reproducibility,
         reference_t_aa_s=config.reference_t_aa_s.get(scale.name),
     )
     return measured, config.uncertainty

@@ -12,6 +12,8 @@ from hsm.inputs.text import decode
 from hsm.model import Model
 from hsm.records.durable import append_line, write_text, written_whole
 from hsm.records.folder import RunFolder
+from hsm.records.names import block_key as block_key, file_stem, slug as slug
+from hsm.records.registers.database import Registers
 from hsm.standards.sites import Site
 
 _COORDINATES = re.compile(r'"x_mm": ?(-?\d{1,4}\.\d+), ?"y_mm": ?(-?\d{1,4}\.\d+)')
@@ -26,12 +28,14 @@ class Mark(Model):
 
 class BlockRegister:
     def __init__(self, data_folder: Path, *, simulated: bool) -> None:
-        self._folder = data_folder / ("simulated-blocks" if simulated else "blocks")
-        self._simulated = simulated
+        self._registers = Registers(data_folder, simulated)
+        self._folder, self._simulated = self._registers.sites_folder, simulated
 
     def marks(self, block_id: str) -> list[Mark]:
         """Return the sites that have been used. Damage errs toward too many."""
         marks, damaged = self._read(block_id)
+        known = {mark.site for mark in marks}
+        marks += [mark for mark in self._taken_over(block_id) if mark.site not in known]
         if damaged:
             known = {mark.site for mark in marks}
             folders = {Path(mark.run) for mark in marks} | set(self._folder.parent.iterdir())
@@ -50,22 +54,15 @@ class BlockRegister:
         )
 
     def _read(self, block_id: str) -> tuple[list[Mark], dict[int, str]]:
-        """Return the marks, and by their numbers the lines that are none."""
-        path, marks, damaged = self._path(block_id), [], {}
-        if not path.exists():
-            return [], {}
-        try:
-            text = decode(data := path.read_bytes(), path, "cp1252")
-        except InputError:
-            text = data.decode("latin-1")
-        for number, line in enumerate(text.split("\n"), 1):
-            try:
-                marks += [Mark.model_validate_json(line)] if line.strip() else []
-            except ValueError:
-                damaged[number] = line
-        if not marks or data.rstrip(b"\r\n").endswith(b"\0\0"):
-            damaged.setdefault(text.count("\n") + 1, "")
-        return marks, damaged
+        return read_marks(self._path(block_id))
+
+    def _taken_over(self, block_id: str) -> list[Mark]:
+        """The registers keep every site that the block's file has ever held."""
+        if not self._registers.path.exists():
+            return []
+        with self._registers.opened() as db:
+            rows = db.execute("SELECT mark FROM sites WHERE block = ?", [block_key(block_id)])
+            return [Mark.model_validate_json(text) for (text,) in rows]
 
     def _in_runs(self, block_id: str, folders: set[Path]) -> Iterator[Mark]:
         for path in sorted(folders):
@@ -100,23 +97,27 @@ class BlockRegister:
         return self._folder / f"{file_stem(block_id)}.jsonl"
 
 
+def read_marks(path: Path) -> tuple[list[Mark], dict[int, str]]:
+    """Return the marks, and by their numbers the lines that are none."""
+    marks, damaged = [], {}
+    if not path.exists():
+        return [], {}
+    try:
+        text = decode(data := path.read_bytes(), path, "cp1252")
+    except InputError:
+        text = data.decode("latin-1")
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            marks += [Mark.model_validate_json(line)] if line.strip() else []
+        except ValueError:
+            damaged[number] = line
+    if not marks or data.rstrip(b"\r\n").endswith(b"\0\0"):
+        damaged.setdefault(text.count("\n") + 1, "")
+    return marks, damaged
+
+
 def _in_fragments(block_id: str, lines: dict[int, str], marks: list[Mark]) -> Iterator[Mark]:
     imprint_mm = max((mark.site.imprint_mm for mark in marks), default=1.0)
     for x_mm, y_mm in _COORDINATES.findall("\n".join(lines.values())):
         site = Site(x_mm=float(x_mm), y_mm=float(y_mm), imprint_mm=imprint_mm)
         yield Mark(block=block_id, site=site, when=datetime.now().astimezone(), run="")
-
-
-def block_key(block_id: str) -> str:
-    # "ab 12" and "AB-12" are one block: to miss its history would be the worse mistake.
-    return re.sub(r"[\s_-]", "", block_id).casefold()
-
-
-def file_stem(identity: str) -> str:
-    key = block_key(identity)
-    return f"{slug(key)}-{hashlib.sha256(key.encode()).hexdigest()[:8]}"
-
-
-def slug(text: str) -> str:
-    """Return a part of a file name that is safe on every system."""
-    return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:40]

@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from hsm.analysis.inputs import Trace
@@ -11,7 +12,7 @@ from hsm.analysis.results import Result
 from hsm.config.instruments import Placement
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
-from hsm.records.amendments import Correction, Settlement
+from hsm.records.amendments import Correction, RunEvent, Settlement
 from hsm.records.durable import append_line, write_text, written_whole
 from hsm.records.entry import Entry
 from hsm.records.hdf5 import read_recording, write_recording
@@ -166,6 +167,20 @@ class RunFolder:
         files = _series(self.path, "settlement")[:-1]
         found = [validate(Settlement, read_json(file), str(file)) for file in files]
         return [each for each in found if each.part_index == part_index]
+
+    def events(self) -> list[RunEvent]:
+        """They are no part of the data, so a damaged one is passed over."""
+        found = []
+        for file in _series(self.path, "event")[:-1]:
+            with suppress(InputError):
+                found.append(validate(RunEvent, read_json(file)))
+        return found
+
+    def store_event(self, event: RunEvent) -> None:
+        write_text(_series(self.path, "event")[-1], event.model_dump_json(indent=1))
+
+    def closed(self) -> RunEvent | None:
+        return next((event for event in self.events() if event.what == "closed"), None)
 
     def remounted_after(self) -> int:
         """Return the last indentation after which the blocks may have been lifted, or 0."""

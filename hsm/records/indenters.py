@@ -1,16 +1,14 @@
-"""The register of indenters in a data folder, and the log of what each was used for."""
+"""The register of indenters, and of what each was used for."""
 
-from contextlib import suppress
 from datetime import date
-from pathlib import Path
 
-from hsm.errors import InputError
-from hsm.inputs.toml import validate
 from hsm.model import Model
-from hsm.records.blocks import file_stem
-from hsm.records.durable import append_line, write_text
-from hsm.records.folder import read_json
+from hsm.records.names import block_key
+from hsm.records.registers.audit import Deed, append
+from hsm.records.registers.database import Registers
 from hsm.uncertainty.indenters import Indenter
+
+_LATEST = "SELECT document, max(id) FROM indenters {} GROUP BY key"
 
 
 class Use(Model):
@@ -22,38 +20,36 @@ class Use(Model):
 
 
 class IndenterRegister:
-    def __init__(self, data_folder: Path, *, simulated: bool) -> None:
-        self._folder = data_folder / ("simulated-indenters" if simulated else "indenters")
+    def __init__(self, registers: Registers) -> None:
+        self._registers = registers
 
     def find(self, identity: str) -> Indenter | None:
-        path = self._path(identity, ".json")
-        return validate(Indenter, read_json(path), str(path)) if path.exists() else None
+        return next(iter(self._read("WHERE key = ?", block_key(identity))), None)
 
     def all(self) -> list[Indenter]:
-        paths = sorted(self._folder.glob("*.json"))
-        return [validate(Indenter, read_json(path), str(path)) for path in paths]
+        return self._read("")
 
-    def store(self, indenter: Indenter) -> None:
-        """Each state is also added to a history, so that a recalibration loses nothing."""
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            append_line(self._path(indenter.id, ".history"), indenter.model_dump_json())
-            text = indenter.model_dump_json(indent=1)
-            write_text(self._path(indenter.id, ".json"), text, replace=True)
-        except OSError as error:
-            raise InputError(f"{self._folder}: cannot be written ({error.strerror})") from None
+    def store(self, indenter: Indenter, deed: Deed) -> None:
+        """Each state is added to the earlier ones, so that a recalibration loses nothing."""
+        with self._registers.writing() as db:
+            row = [block_key(indenter.id), indenter.model_dump_json()]
+            db.execute("INSERT INTO indenters VALUES (NULL, ?, ?)", row)
+            append(db, deed)
 
     def add_use(self, identity: str, use: Use) -> None:
-        self._folder.mkdir(parents=True, exist_ok=True)
-        append_line(self._path(identity, ".uses"), use.model_dump_json())
+        """Those of an unregistered indenter are kept too."""
+        with self._registers.writing() as db:
+            row = [block_key(identity), use.model_dump_json()]
+            db.execute("INSERT INTO indenter_uses VALUES (NULL, ?, ?)", row)
 
-    def uses(self, identity: str) -> list[Use]:
-        """Those of an unregistered indenter are kept too. A line cut short is left out."""
-        path, uses = self._path(identity, ".uses"), []
-        for line in path.read_bytes().splitlines() if path.exists() else ():
-            with suppress(ValueError):
-                uses.append(Use.model_validate_json(line))
-        return uses
+    def uses(self, identity: str) -> tuple[int, Use | None]:
+        """Return how many there were, and the last."""
+        with self._registers.opened() as db:
+            query = "SELECT count(*), document, max(id) FROM indenter_uses WHERE key = ?"
+            count, last, _ = db.execute(query, [block_key(identity)]).fetchone()
+        return count, last and Use.model_validate_json(last)
 
-    def _path(self, identity: str, suffix: str) -> Path:
-        return self._folder / (file_stem(identity) + suffix)
+    def _read(self, condition: str, *values: str) -> list[Indenter]:
+        with self._registers.opened() as db:
+            rows = db.execute(_LATEST.format(condition), values)
+            return [Indenter.model_validate_json(text) for text, _ in rows]

@@ -29,6 +29,8 @@ def queries_of(part: Part, entries: Sequence[Entry], settled: Sequence[Settlemen
     doubts = dict(_of_indenter(part, scale, judged))
     if hardness is not None:
         doubts |= _of_block(part, scale, hardness)
+    if part.history.instability:
+        doubts["stability"] = part.history.instability
     doubts |= {f"reading {file}": text for file, text in outlying_readings(judged).items()}
 
     def still_holds(each: Settlement) -> bool:

@@ -8,8 +8,10 @@ from pydantic import Field
 from hsm.config.machine import MachineConfig
 from hsm.errors import InputError, NewerFormat
 from hsm.model import Model, Text
+from hsm.records.names import block_key
 from hsm.standards.cycle import Cycle
 from hsm.standards.sites import Site
+from hsm.uncertainty.control_chart import Expectation, Reproducibility
 from hsm.uncertainty.indenters import Indenter
 
 FORMAT_VERSION = 2
@@ -64,6 +66,27 @@ class History(Model):
     calibration: EarlierCalibration | None = None  # the block's last, on this scale
     other_size: str | None = None  # its dimensions then, if they differ
     indenter_scale: str | None = None  # the last that it was used on, if that needs another kind
+    # That a check or a direct verification on this scale has failed, or is overdue.
+    instability: str | None = None
+    reproducibility: Reproducibility | None = None  # as the nearest check block shows it
+    expected: Expectation | None = None  # of a check
+
+
+class CheckBlock(Model):
+    block: Text = Field(min_length=1)
+    scale: str
+    nominal: float
+    indenter: Text = ""
+    diameter_mm: float | None = None
+    thickness_mm: float | None = None
+    size_mm: tuple[float, float] | None = None
+    every_days: int = Field(30, ge=1, le=1000)
+    since: datetime
+    retired: bool = False
+
+    def series(self, indenter: str) -> str:
+        """Checks are judged against earlier ones of the same series."""
+        return f"{self.since.isoformat()} {block_key(indenter)}"
 
 
 class Part(Model):
@@ -82,11 +105,15 @@ class Part(Model):
     nest: int | None = None
     indenter_record: Indenter | None = None
     history: History = History()
+    check: CheckBlock | None = None
+
+
+RunKind = Literal["measure", "calibration", "sweep", "check"]
 
 
 class Run(Model):
     format_version: int = FORMAT_VERSION
-    kind: Literal["measure", "calibration", "sweep"]
+    kind: RunKind
     created: datetime
     software: str
     operator: Text
@@ -95,3 +122,9 @@ class Run(Model):
     machine_file: str | None
     config: MachineConfig
     parts: tuple[Part, ...]
+    purpose: str = ""  # where that says more than its kind
+
+    @property
+    def identity(self) -> str:
+        """It stays the same when the folder is moved or renamed."""
+        return f"{self.created.isoformat()} {self.seed}"

@@ -5,14 +5,16 @@ from typing import Any, cast
 
 import numpy as np
 
-from hsm.documents import uncertainty as stated
-from hsm.documents.summary import CalibratedBlock, OfRun, Summary, SweptBlock
+from hsm.documents import stability, uncertainty as stated
+from hsm.documents.base import dump
+from hsm.documents.summary import CalibratedBlock, CheckSummary, OfRun, Summary, SweptBlock
 from hsm.errors import InputError
 from hsm.records.block_result import calibration_document, on_block
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
 from hsm.records.revisions import evaluation, latest_evaluation
 from hsm.records.run import Part
+from hsm.uncertainty.control_chart import failure, judge
 from hsm.uncertainty.sensitivity.campaign import FACTORS, Campaign, Fit
 
 __all__ = ["Document", "calibration_document", "campaign_of", "fit_document", "summarise"]
@@ -39,6 +41,8 @@ def summarise(
     if run.kind == "calibration":
         found = calibration_document(folder, entries, sets, run.correct_to_reference, 0, revision)
         summary = {"kind": "calibration", **common, **found}
+    elif run.kind == "check":
+        summary = _check(folder, entries, common, revision)
     elif run.kind == "sweep":
         blocks = [_block(folder, index, entries, revision) for index in range(len(run.parts))]
         problems = [f"{b['block']['id']}: {text}" for b in blocks for text in b["problems"]]
@@ -61,6 +65,24 @@ def summarise(
         summary["problems"] = [fault]
     summary["valid"] = not summary["problems"]
     return summary
+
+
+def _check(
+    folder: RunFolder, entries: Sequence[Entry], common: OfRun, revision: int | None
+) -> CheckSummary:
+    part, found = folder.run.parts[0], on_block(folder, 0, entries, revision)
+    values = [entry.result.hardness or 0.0 for entry in entries if entry.counted]
+    planned, mean, verdict = sum(not step.seating for step in part.steps), None, None
+    if len(values) < planned:
+        found["problems"].append(f"{len(values)} of {planned} indentations are valid")
+    else:
+        mean = float(np.mean(values))
+        verdict = judge(part.history.expected, mean) if part.check else None
+    if verdict and mean is not None and (text := failure(verdict, mean, found["unit"])):
+        found["problems"].append(f"the check has failed: {text}")
+    judged = dump(stability.Verdict, verdict) if verdict else None
+    own: dict[str, object] = {"kind": "check", "mean": mean, "stability": judged, "warnings": []}
+    return cast(CheckSummary, {**common, **found, **own})
 
 
 def campaign_of(part: Part, part_index: int, entries: Sequence[Entry]) -> Campaign:

@@ -7,6 +7,12 @@
 ).filter(part => part != none)
 #let counted = c.indentations.filter(row => row.use == "counted").len()
 #let counted = if counted == 5 [five] else [#counted]
+// A record of format 1 lacks these.
+#let stated(key, default: "") = c.at(key, default: default)
+#let draft = stated("draft", default: false)
+#let replaces = stated("replaces", default: none)
+#let imprint = stated("reference_imprint", default: none)
+#let remarks = stated("remarks", default: ()) + c.warnings
 #let ink = rgb("#17405e")
 #let faint = rgb("#5f6670")
 #let alarm = rgb("#b3261e")
@@ -23,10 +29,12 @@
 #set page(
   paper: "a4",
   margin: (x: 22mm, top: 26mm, bottom: 22mm),
-  header: if c.simulated {
-    align(center, text(alarm, weight: "bold", tracking: 0.04em)[SIMULATED DATA: NOT A CALIBRATION OF A REAL BLOCK])
+  header: align(center, text(alarm, weight: "bold", tracking: 0.04em)[
+    #if draft [DRAFT, NOT ISSUED#if c.simulated [. ]]#if c.simulated [SIMULATED DATA: NOT A CALIBRATION OF A REAL BLOCK]
+  ]),
+  background: if c.simulated or draft {
+    rotate(-40deg, text(90pt, alarm.transparentize(if draft { 88% } else { 94% }), if draft [DRAFT] else [SIMULATED]))
   },
-  background: if c.simulated { rotate(-40deg, text(90pt, alarm.transparentize(94%))[SIMULATED]) },
   footer: context {
     set text(8.5pt, faint)
     line(length: 100%, stroke: 0.4pt + faint)
@@ -41,31 +49,50 @@
 #show table.cell.where(y: 0): set text(9.5pt, faint)
 #let facts(..rows) = grid(
   columns: (42mm, 1fr),
-  row-gutter: 0.85em,
-  ..rows.pos().map(((name, value)) => (text(faint, name), value)).flatten(),
+  row-gutter: 0.75em,
+  ..rows.pos().filter(row => row.at(1) != "").map(((name, value)) => (text(faint, name), value)).flatten(),
 )
 
-#text(17pt, ink, weight: "bold", lab.name) \
-#text(faint, (lab.street, (lab.post_code + " " + lab.city).trim(), lab.country_code, lab.email).filter(x => x != "").join(" · "))
+#grid(
+  columns: (1fr, auto),
+  align: horizon,
+  column-gutter: 6mm,
+  [
+    #text(17pt, ink, weight: "bold", lab.name) \
+    #text(faint, (lab.street, (lab.post_code + " " + lab.city).trim(), lab.country_code, lab.email).filter(x => x != "").join(" · "))
+  ],
+  if sys.inputs.logo != "" { box(width: 45mm, align(right, image(sys.inputs.logo, height: 16mm, fit: "contain"))) },
+)
 #line(length: 100%, stroke: 1.2pt + ink)
-#v(9mm)
+#text(9pt, faint, lab.at("accreditation", default: ""))
+
+#v(2mm)
 #text(25pt)[Calibration certificate] \
-#v(1mm)
-#text(13pt, faint)[No. #c.number]
-#v(7mm)
+#text(13pt, faint)[No. #c.number#if draft [ (proposed)]]
+
+#if replaces != none [
+  *This replaces certificate #replaces.number of #replaces.issued, which is withdrawn.* Reason: #replaces.reason
+]
+#v(2mm)
 
 #facts(
   ([Object], ([Hardness reference block], ..dimensions).join([, ])),
   ([Identification], strong(c.block.id)),
+  ([Manufacturer], stated("manufacturer")),
+  ([Material], stated("material")),
+  ([Condition on receipt], stated("condition")),
   ([Scale], c.scale),
-  ([Customer], [#c.customer #if c.customer_address != "" [\ #c.customer_address]]),
+  ([Customer], [#c.customer#if c.customer_address != "" [, #c.customer_address]]),
+  ([Order], stated("order")),
+  ([Date of receipt], stated("received")),
   ([Date of calibration], if c.began == c.ended { c.began } else [#c.began to #c.ended]),
   ([Machine], c.machine),
   ([Indenter], [#c.indenter (#c.indenter_form)]),
+  ([Calibrated by], c.operator),
 )
-#v(6mm)
+#v(2mm)
 
-#block(width: 100%, fill: ink.transparentize(94%), stroke: (left: 2.5pt + ink), inset: 14pt)[
+#block(width: 100%, fill: ink.transparentize(94%), stroke: (left: 2.5pt + ink), inset: 11pt)[
   #text(faint)[Hardness of the block] \
   #v(1mm)
   #text(23pt, weight: "bold")[(#c.value ± #c.expanded) #c.unit]
@@ -84,26 +111,30 @@ probability of about 95 %. The result holds for this block at the time of calibr
 = Traceability
 #if c.simulated [None: the machine, the block and every reading were simulated.] else { lab.traceability }
 
-#if c.warnings.len() > 0 [
+#if remarks.len() > 0 [
   = Remarks
-  #list(..c.warnings)
+  #list(..remarks)
 ]
 
 #v(1fr)
-#grid(
-  columns: (30mm, 1fr, 1fr),
-  column-gutter: 10mm,
-  row-gutter: 2mm,
-  text(faint)[Date of issue], text(faint)[Calibrated by], text(faint)[Authorised by],
-  ..(c.issued, c.operator, lab.signatory).map(name => [#v(14mm) #line(length: 100%, stroke: 0.4pt) #name]),
-)
-#v(3mm)
-#text(8.5pt, faint)[This certificate may be reproduced only in full. It is not valid without a signature.]
+#block(breakable: false)[
+  #grid(
+    columns: (30mm, 1fr, 1fr),
+    column-gutter: 10mm,
+    row-gutter: 2mm,
+    text(faint)[Date of issue], text(faint)[Prepared by], text(faint)[Approved by],
+    ..(if draft [not issued] else { c.issued }, stated("prepared_by", default: c.operator), stated("approved_by", default: lab.signatory)).map(name => [#v(8mm) #line(length: 100%, stroke: 0.4pt) #name]),
+  )
+  #v(1mm)
+  #text(8.5pt, faint)[This certificate may be reproduced only in full. It is not valid without a signature.]
+]
 
 #pagebreak()
 
 = Method
-#c.definition The force of #c.force_n N#if c.preliminary_n != none [, after a preliminary force of #c.preliminary_n N,]
+#c.definition #stated("method")
+
+The force of #c.force_n N#if c.preliminary_n != none [, after a preliminary force of #c.preliminary_n N,]
 was applied by dead weights. The seating indentations are recorded but not used.
 The temperature was #c.temperatures_c.at(0) °C before and #c.temperatures_c.at(1) °C after, and stayed
 between #c.temperatures_c.at(2) °C and #c.temperatures_c.at(3) °C.
@@ -131,24 +162,30 @@ between #c.temperatures_c.at(2) °C and #c.temperatures_c.at(3) °C.
     }
   })
 }
+#stated("orientation")
+#if imprint != none [
+  The reference imprint, for checking a microscope, is no. #imprint.number. Its mean #imprint.size is #imprint.mean_mm mm.
+]
+
+#let read = if imprint == none { 0 } else { 2 }
 #grid(
   columns: (1fr, 62mm),
-  column-gutter: 10mm,
-  align: (top, center + horizon),
+  column-gutter: 6mm,
+  align: (top, center + top),
   table(
-    columns: (11mm, 1fr, 1fr, 1.9fr),
+    columns: (9mm, 1fr, 1fr, ..(auto,) * read, auto),
     align: right,
-    table.header[No.][#emph[x] / mm][#emph[y] / mm][Hardness / #c.unit],
+    table.header([No.], [#emph[x]/mm], [#emph[y]/mm], ..range(read).map(i => [#emph[d]#sub[#(i + 1)]/mm]), if read == 0 [Hardness/#c.unit] else [Hardness]),
     ..c.indentations.map(row => (
       row.number,
       ..(row.x_mm, row.y_mm).map(mm => minus(str(mm) + if calc.fract(mm) == 0 { ".0" })),
+      ..range(read).map(i => if row.readings_mm == none [] else { row.readings_mm.at(i) }),
       if row.hardness == none { text(faint, row.use) } else { row.hardness },
     )).flatten(),
-    table.cell(colspan: 3, strong[Mean]), strong(c.mean),
-    table.cell(colspan: 3)[Non-uniformity], c.non_uniformity,
-    ..if c.non_uniformity_limit != none { (table.cell(colspan: 3)[Its limit (unconfirmed)], c.non_uniformity_limit) },
+    table.cell(colspan: 3 + read, strong[Mean]), strong(c.mean),
+    table.cell(colspan: 3 + read)[Non-uniformity], c.non_uniformity,
   ),
-  site-map,
+  pad(top: 4mm, site-map),
 )
 
 = Test cycle, as measured on the #counted traces
@@ -159,19 +196,12 @@ between #c.temperatures_c.at(2) °C and #c.temperatures_c.at(3) °C.
   ..c.cycle.map(row => (row.name, symbol(row.symbol), dash(row.reference), row.mean, [#row.low to #row.high], row.unit)).flatten(),
 )
 
-#pagebreak(weak: true)
-= Standards and instruments
-#{
-  set text(9.5pt)
-  if c.standards.any(row => row.certificate != "") {
-    table(
-      columns: (42mm, 1fr, auto),
-      table.header[Standard][Certificate][Due],
-      ..c.standards.map(row => (row.name, dash(row.certificate), dash(row.due))).flatten(),
-    )
-  }
-  table(columns: (42mm, 1fr), table.header[Instrument][Identity], ..c.instruments.pairs().flatten())
-}
+= Standards
+#table(
+  columns: (1fr, 1.5fr, auto),
+  table.header[Standard][Certificate][Due],
+  ..c.standards.map(row => (upper(row.name.first()) + row.name.slice(1), dash(row.certificate), dash(row.due))).flatten(),
+)
 
 #block(breakable: false, above: 1.6em)[
   = Uncertainty budget

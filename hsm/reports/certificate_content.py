@@ -1,12 +1,20 @@
 """What a certificate states, rounded once, for the PDF and the DCC alike."""
 
+import re
 from collections.abc import Sequence
 from statistics import fmean
 
+from hsm.analysis.imprint import imprint_rules
 from hsm.config.instruments import Calibrated
-from hsm.documents.certificate import Findings, Standard, StatedBlock, StatedTiming
+from hsm.documents.certificate import (
+    Findings,
+    ReferenceImprint,
+    Standard,
+    StatedBlock,
+    StatedTiming,
+)
 from hsm.documents.summary import Calibration
-from hsm.errors import MachineError
+from hsm.errors import InputError, MachineError
 from hsm.records.entry import Entry
 from hsm.records.recording import Header
 from hsm.records.run import Part
@@ -31,7 +39,11 @@ _INDENTERS = {"diamond": "120° diamond cone, 0.2 mm tip radius", "vickers": "13
 
 
 def certificate_content(
-    result: Calibration, entries: Sequence[Entry], header: Header, part: Part | None = None
+    result: Calibration,
+    entries: Sequence[Entry],
+    header: Header,
+    part: Part | None = None,
+    reference_imprint: int | None = None,
 ) -> Findings:
     """Without the part, it states what revision 1 of the evaluation did."""
     scale, uncertainty = parse_scale(result["scale"]), result["uncertainty"]
@@ -55,6 +67,8 @@ def certificate_content(
         "scale": scale.name,
         "unit": scale.unit,
         "definition": rules_of(scale).definition(),
+        "method": rules_of(scale).method(),
+        "reference_imprint": _reference_imprint(counted, mean, reference_imprint),
         "block": _block(result, part),
         "indenter": result["indenter"],
         "indenter_form": _INDENTERS.get(scale.indenter) or f"carbide ball, {scale.ball_mm:g} mm",
@@ -88,6 +102,9 @@ def certificate_content(
                 if entry.step.seating
                 else "invalid",
                 "hardness": shown(entry.result.hardness or 0) if entry.counted else None,
+                "readings_mm": [f"{mm:.4f}" for mm in entry.readings_mm]
+                if entry.counted and entry.readings_mm
+                else None,
             }
             for entry in entries
         ],
@@ -102,14 +119,36 @@ def certificate_content(
                 "distribution": row["distribution"],
                 "sensitivity": _figure(row["sensitivity"]),
                 "contribution": _figure(abs(row["contribution"])),
-                "source": row["source"],
+                "source": row["source"].replace(" (unconfirmed)", ""),
             }
             for row in (folded(rows) if part else rows)
         ],
         "standards": _standards(header, part),
         "instruments": header.instruments,
-        "warnings": result["warnings"] + _amendments(result),
+        "warnings": [*map(_for_a_customer, result["warnings"]), *_amendments(result)],
     }
+
+
+def _reference_imprint(
+    counted: Sequence[Entry], mean: float, asked: int | None
+) -> ReferenceImprint | None:
+    """Name one imprint, on which the block's owner can check a microscope."""
+    read = {entry.number: entry for entry in counted if entry.readings_mm}
+    if asked and asked not in read:
+        raise InputError(f"no. {asked} is no counted imprint with readings", "reference_imprint")
+    if not read:
+        return None
+    number = asked or min(read, key=lambda each: abs((read[each].result.hardness or 0) - mean))
+    return {
+        "number": str(number),
+        "size": imprint_rules(parse_scale(read[number].result.scale)).sizes.removesuffix("s"),
+        "mean_mm": f"{fmean(read[number].readings_mm or ()):.4f}",
+    }
+
+
+def _for_a_customer(warning: str) -> str:
+    """A limit that is unconfirmed is not quoted as the definition's."""
+    return re.sub(r", outside .*\(unconfirmed limit\)$", ", away from the usual cycle", warning)
 
 
 def _block(result: Calibration, part: Part | None) -> StatedBlock:
@@ -125,8 +164,11 @@ def _block(result: Calibration, part: Part | None) -> StatedBlock:
 
 def _standards(header: Header, part: Part | None) -> list[Standard]:
     parts: dict[str, Calibrated | Indenter] = {**header.config.calibrations()}
-    if part and part.indenter_record:
-        parts["indenter"] = part.indenter_record
+    if part:
+        parts[f"indenter {part.indenter}"] = part.indenter_record or Calibrated()
+        microscope = parts.pop("microscope", Calibrated())
+        if rules_of(parse_scale(part.scale)).measures == "imprint":
+            parts["microscope"] = microscope
     return [
         {"name": name, "certificate": each.certificate, "due": str(each.due or "")}
         for name, each in parts.items()

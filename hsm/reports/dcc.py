@@ -1,124 +1,34 @@
 """The certificate as a PTB Digital Calibration Certificate, schema 3.3.0."""
 
-from typing import Any
-
 from lxml import etree
-from lxml.builder import ElementMaker
 
-from hsm.documents.certificate import Certificate, StatedBlock
-
-_NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
-DCC, SI = (ElementMaker(namespace=uri, nsmap=_NAMESPACES) for uri in _NAMESPACES.values())
-_SI_UNITS = {"s": r"\second", "µm/s": r"\micro\metre\second\tothe{-1}", "MPa": r"\mega\pascal"}
-_SIMULATED = "SIMULATED DATA: this is not a calibration of a real block."
-_NO_COUNTRY = "AQ"  # the schema demands one, even of a simulated laboratory
+from hsm.documents.certificate import Certificate
+from hsm.reports.dcc_administration import administrative_data
+from hsm.reports.dcc_elements import (
+    DCC as DCC,
+    SI as SI,
+    SI_UNITS,
+    Element,
+    identified,
+    non_si_unit,
+    software,
+    text,
+)
+from hsm.reports.logo import Logo
 
 Content = Certificate
-_Element = Any  # lxml.builder has no types
 
 
-def render_dcc(content: Content) -> bytes:
+def render_dcc(content: Content, logo: Logo | None = None) -> bytes:
     root = DCC.digitalCalibrationCertificate(
-        _administrative_data(content),
+        administrative_data(content, logo),
         DCC.measurementResults(_results(content)),
         schemaVersion="3.3.0",
     )
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _text(tag: str, text: str) -> _Element:
-    return DCC(tag, DCC.content(text, lang="en"))
-
-
-def _filled(**values: str) -> list[_Element]:
-    return [DCC(tag, value) for tag, value in values.items() if value]
-
-
-def _identified(issuer: str, value: str) -> _Element:
-    return DCC.identifications(DCC.identification(DCC.issuer(issuer), DCC.value(value)))
-
-
-def _software(content: Content) -> _Element:
-    return DCC.software(_text("name", "hsm"), DCC.release(f"v{content['software']}"))
-
-
-def _non_si_unit(content: Content) -> str:
-    return "|" + str(content["unit"]).replace(" ", "")
-
-
-def _dimensions(block: StatedBlock) -> str:
-    face = block["diameter_mm"] and f"diameter {block['diameter_mm']:g} mm"
-    if size_mm := block.get("size_mm"):
-        face = "face {:g} mm × {:g} mm".format(*size_mm)
-    thickness = block["thickness_mm"] and f"thickness {block['thickness_mm']:g} mm"
-    return ", ".join(text for text in (face, thickness) if text).capitalize()
-
-
-def _administrative_data(content: Content) -> _Element:
-    lab, block = content["laboratory"], content["block"]
-    country = lab["country_code"] or _NO_COUNTRY
-    statements = [_text("declaration", text) for text in content["warnings"]]
-    statements.insert(
-        0, _text("declaration", _SIMULATED if content["simulated"] else lab["traceability"])
-    )
-    statements = [DCC.statement(declaration) for declaration in statements]
-    if content["unit"] not in _SI_UNITS:
-        unit = DCC.nonSIDefinition(content["definition"]), DCC.nonSIUnit(_non_si_unit(content))
-        statements.append(DCC.statement(*unit))
-    place = _filled(
-        city=lab["city"], countryCode=country, postCode=lab["post_code"], street=lab["street"]
-    )
-    people = [
-        (lab["signatory"] or "Nobody (simulated)", "signatory"),
-        (content["operator"], "operator"),
-    ]
-    return DCC.administrativeData(
-        DCC.dccSoftware(_software(content)),
-        DCC.coreData(
-            DCC.countryCodeISO3166_1(country),
-            DCC.usedLangCodeISO639_1("en"),
-            DCC.mandatoryLangCodeISO639_1("en"),
-            DCC.uniqueIdentifier(content["number"]),
-            DCC.beginPerformanceDate(content["began"]),
-            DCC.endPerformanceDate(content["ended"]),
-            DCC.performanceLocation("laboratory"),
-            DCC.issueDate(content["issued"]),
-        ),
-        DCC.items(
-            DCC.item(
-                _text(
-                    "name",
-                    "Simulated hardness reference block"
-                    if content["simulated"]
-                    else "Hardness reference block",
-                ),
-                *([_text("description", text)] if (text := _dimensions(block)) else []),
-                _identified("manufacturer", block["id"]),
-            )
-        ),
-        DCC.calibrationLaboratory(
-            DCC.contact(
-                _text("name", lab["name"] or "Simulated laboratory"),
-                *_filled(eMail=lab["email"]),
-                DCC.location(*place),
-            )
-        ),
-        DCC.respPersons(
-            *(
-                DCC.respPerson(DCC.person(_text("name", name)), DCC.role(role))
-                for name, role in people
-                if name
-            )
-        ),
-        DCC.customer(
-            _text("name", content["customer"]),
-            DCC.location(_text("further", content["customer_address"] or "Address not stated")),
-        ),
-        DCC.statements(*statements),
-    )
-
-
-def _real(value: str, unit: str, content: Content | None = None) -> _Element:
+def _real(value: str, unit: str, content: Content | None = None) -> Element:
     """Write a number; with the content, also its expanded uncertainty."""
     real = SI.real(SI.value(value), SI.unit(unit))
     if content:
@@ -131,29 +41,42 @@ def _real(value: str, unit: str, content: Content | None = None) -> _Element:
     return real
 
 
-def _quantity(name: str, value: _Element) -> _Element:
-    return DCC.quantity(_text("name", name), value)
+def _quantity(name: str, value: Element, **attributes: str) -> Element:
+    return DCC.quantity(text("name", name), value, **attributes)
 
 
-def _hardness(name: str, value: str, content: Content, *, uncertain: bool = False) -> _Element:
-    stated = content if uncertain else None
-    if content["unit"] in _SI_UNITS:
-        return _quantity(name, _real(value, _SI_UNITS[content["unit"]], stated))
-    return _quantity(
-        name, SI.hybrid(_real(value, r"\one", stated), _real(value, _non_si_unit(content), stated))
-    )
+def _hardness(name: str, value: str, content: Content, *, certified: bool = False) -> Element:
+    """Software finds the result by its refType, so only the certified value has that one."""
+    stated, kind = (content, {"refType": "basic_measuredValue"}) if certified else (None, {})
+    if content["unit"] in SI_UNITS:
+        return _quantity(name, _real(value, SI_UNITS[content["unit"]], stated), **kind)
+    both = _real(value, r"\one", stated), _real(value, non_si_unit(content), stated)
+    return _quantity(name, SI.hybrid(*both), **kind)
 
 
-def _named(tag: str, name: str, *quantities: _Element) -> _Element:
-    return DCC(tag, _text("name", name), DCC.data(*quantities))
+def _named(tag: str, name: str, *quantities: Element, **attributes: str) -> Element:
+    return DCC(tag, text("name", name), DCC.data(*quantities), **attributes)
 
 
-def _results(content: Content) -> _Element:
+def _readings(content: Content) -> list[Element]:
+    if not (imprint := content.get("reference_imprint")):
+        return []
+    size, unit = imprint["size"], r"\milli\metre"
+    readings = [
+        _quantity(f"No. {row['number']}, {size} {place}", _real(mm, unit))
+        for row in content["indentations"]
+        for place, mm in enumerate(row.get("readings_mm") or (), 1)
+    ]
+    mean = _quantity(f"Mean {size} of no. {imprint['number']}", _real(imprint["mean_mm"], unit))
+    return [_named("result", "Readings", *readings), _named("result", "Reference imprint", mean)]
+
+
+def _results(content: Content) -> Element:
     moments = ("Before", "After", "Lowest", "Highest")
     temperatures = zip(moments, content["temperatures_c"], strict=True)
     forces = {"Preliminary force": content["preliminary_n"], "Total force": content["force_n"]}
     overall = [
-        _hardness("Hardness", content["value"], content, uncertain=True),
+        _hardness("Hardness", content["value"], content, certified=True),
         _hardness("Mean of the single values", content["mean"], content),
         _hardness("Non-uniformity", content["non_uniformity"], content),
     ]
@@ -174,26 +97,30 @@ def _results(content: Content) -> _Element:
         (content["machine"], ""),
         (f"Indenter: {content['indenter_form']}", content["indenter"]),
     ]
-    equipment += [
-        (row["name"], row["certificate"]) for row in content["standards"] if row["certificate"]
-    ]
+    equipment += [(row["name"], row["certificate"]) for row in content["standards"]]
     return DCC.measurementResult(
-        _text("name", f"Hardness {content['scale']}" + " (SIMULATED)" * content["simulated"]),
-        _text(
+        text("name", f"Hardness {content['scale']}" + " (SIMULATED)" * content["simulated"]),
+        text(
             "description", f"SHA-256 of the raw data's list of checksums: {content['data_sha256']}"
         ),
         DCC.usedMethods(
             DCC.usedMethod(
-                _text("name", content["scale"]), _text("description", content["definition"])
+                text("name", content["scale"]),
+                text("description", f"{content['definition']} {content.get('method', '')}".strip()),
+                refType="basic_calibrationMethod",
             ),
-            DCC.usedMethod(_text("name", "Expanded uncertainty"), DCC.norm("JCGM 100")),
+            DCC.usedMethod(
+                text("name", "Expanded uncertainty"),
+                DCC.norm("JCGM 100"),
+                refType="basic_methodMeasurementUncertainty",
+            ),
         ),
-        DCC.usedSoftware(_software(content)),
+        DCC.usedSoftware(software(content)),
         DCC.measuringEquipments(
             *(
                 DCC.measuringEquipment(
-                    _text("name", name),
-                    *([_identified("calibrationLaboratory", mark)] if mark else []),
+                    text("name", name),
+                    *([identified("calibrationLaboratory", mark)] if mark else []),
                 )
                 for name, mark in equipment
             )
@@ -203,6 +130,7 @@ def _results(content: Content) -> _Element:
                 "influenceCondition",
                 "Temperature",
                 *(_quantity(when, _real(t, r"\degreecelsius")) for when, t in temperatures),
+                refType="basic_temperature",
             ),
             _named(
                 "influenceCondition",
@@ -215,7 +143,7 @@ def _results(content: Content) -> _Element:
                 *(
                     _quantity(
                         f"{row['name']} ({row['symbol']})",
-                        _real(row["mean"], _SI_UNITS[row["unit"]]),
+                        _real(row["mean"], SI_UNITS[row["unit"]]),
                     )
                     for row in content["cycle"]
                 ),
@@ -224,5 +152,6 @@ def _results(content: Content) -> _Element:
         DCC.results(
             _named("result", "Hardness of the block", *overall),
             _named("result", "Single values", *singles),
+            *_readings(content),
         ),
     )

@@ -1,7 +1,10 @@
 """Routes over the data folder: earlier runs, blocks, replays and certificates."""
 
+import asyncio
 import os
 import tempfile
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -20,14 +23,19 @@ from hsm.documents.state import State
 from hsm.documents.summary import Summary
 from hsm.procedures import amend, indenters
 from hsm.procedures.certify import CertificateRequest, certify, examine
+from hsm.procedures.laboratory import close_run
 from hsm.procedures.preparation import register_of
 from hsm.procedures.replay import ReplayOptions
-from hsm.records.archive import list_runs, readable
-from hsm.records.blocks import slug
+from hsm.records.amendments import Signed
+from hsm.records.certificates import download_name
 from hsm.records.folder import PLAN
+from hsm.records.names import readable, slug
+from hsm.records.registers.database import Registers
+from hsm.records.registers.search import Search, Status, find_run, find_runs
 from hsm.service import jobs, replies
 from hsm.service.station import Conflict, Station
-from hsm.uncertainty.indenters import Indenter
+
+_NEVER_CACHED = {"Cache-Control": "no-store"}  # a replacement has the name of what it replaces
 
 
 def _as_stored(folder: Path, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -44,6 +52,7 @@ def _as_stored(folder: Path, names: tuple[str, ...]) -> tuple[str, ...]:
 def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
     router = APIRouter(prefix="/api", responses=replies.STORED)
     data = Path(station.config.data_folder).resolve()
+    registers = Registers(data, station.config.simulation is not None)
 
     def inside(*names: str) -> Path:
         try:
@@ -67,16 +76,42 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         return inside(name)
 
     @router.get("/runs")
-    def runs(limit: Annotated[int, Query(ge=1)] = 200) -> list[ListedRun]:
-        """The runs in the data folder, newest first."""
-        return list_runs(data, limit=limit)
+    def runs(
+        limit: Annotated[int, Query(ge=1)] = 200,
+        block: str = "",
+        indenter: str = "",
+        scale: str = "",
+        customer: str = "",
+        certificate: str = "",
+        since: date | None = None,
+        until: date | None = None,
+        status: Status | None = None,
+        simulated: bool | None = None,
+    ) -> list[ListedRun]:
+        """Find runs, newest first. They are simulated if the machine is, unless that is given."""
+        named = block, indenter, scale, customer, certificate
+        among = registers if simulated is None else Registers(data, simulated)
+        return find_runs(among, Search(*named, since, until, status, limit, outside=False))
 
     @router.get("/runs/{name}")
     async def run(name: str) -> Summary:
         """A run's result, as `--json` prints it, and the names of its files."""
         summary = await helper.run(jobs.run_summary, path := inside(name))
         summary["files"] = sorted(readable(file.name) for file in path.iterdir())
+        own = Registers(data, summary["simulated"])
+        if listed := await asyncio.to_thread(find_run, own, path):
+            summary["listed"] = listed
         return summary
+
+    @router.post("/runs/{name}/closure", status_code=204)
+    async def close(name: str, request: amend.Amendment) -> None:
+        """Close a run that will not be finished."""
+        await helper.run(close_run, at_rest(name), Signed(by=request.by, reason=request.reason))
+
+    @router.post("/runs/{name}/adoption")
+    async def adopt(name: str) -> RegisteredIndenter:
+        """Register the correction that a comparison of two indenters gives."""
+        return await helper.run(indenters.adopt_comparison, station.config, at_rest(name))
 
     @router.post("/runs/{name}/resume", status_code=202)
     async def resume(name: str, attended: bool = False, reseat: bool = False) -> State:
@@ -90,9 +125,15 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
         await helper.run(jobs.run_plots, at_rest(name))
 
     @router.post("/runs/{name}/certificate")
-    async def certificate(name: str, request: CertificateRequest | None = None) -> Certificate:
-        """Write `certificate.pdf` and `certificate.xml` into the run's folder."""
-        return await helper.run(certify, at_rest(name), request)
+    async def certificate(
+        name: str,
+        request: CertificateRequest | None = None,
+        replace: bool = False,
+        draft: bool = False,
+    ) -> Certificate:
+        """Write `certificate.pdf` and `certificate.xml`, or else `certificate.draft.pdf`."""
+        making = partial(certify, replace=replace, draft=draft, logo=station.config.logo)
+        return await helper.run(making, at_rest(name), request)
 
     @router.post("/runs/{name}/settlements")
     async def settle(name: str, request: amend.SettleRequest) -> Summary:
@@ -112,11 +153,11 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
     @router.get(
         "/runs/{name}/files/{file}", response_class=FileResponse, responses=replies.download("*/*")
     )
-    async def download(name: str, file: str) -> FileResponse:
+    def download(name: str, file: str) -> FileResponse:
         """One file of a run."""
         if not (path := inside(name, file)).is_file():
             raise HTTPException(404, "no such file")
-        return FileResponse(path, filename=file)
+        return FileResponse(path, filename=download_name(path), headers=_NEVER_CACHED)
 
     @router.get(
         "/runs/{name}/zip",
@@ -163,16 +204,7 @@ def archive_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
     def block(block_id: Annotated[str, Query(alias="id")]) -> BlockHistory:
         """A block's history: its runs, and every site that has been used."""
         sites = [dump(Site, mark.site) for mark in register_of(station.config).marks(block_id)]
-        return {"id": block_id, "runs": list_runs(data, block_id=block_id), "sites": sites}
-
-    @router.get("/indenters")
-    def list_indenters() -> list[RegisteredIndenter]:
-        """The registered indenters."""
-        return indenters.registered(station.config)
-
-    @router.post("/indenters")
-    def register_indenter(indenter: Indenter) -> RegisteredIndenter:
-        """Register an indenter, or change the given keys of one."""
-        return indenters.register(station.config, indenter.model_dump(exclude_unset=True))
+        runs = find_runs(registers, Search(block_id, outside=False)) if block_id.strip() else []
+        return {"id": block_id, "runs": runs, "sites": sites}
 
     return router

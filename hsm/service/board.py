@@ -118,7 +118,8 @@ class Board:
                 values["temperature_c"] = event["celsius"]
             case "run":
                 name = readable(Path(event["folder"]).name)
-                state["run"] = {"name": name, "kind": event["run_kind"]}
+                purpose = event.get("purpose", event["run_kind"])
+                state["run"] = {"name": name, "kind": event["run_kind"], "purpose": purpose}
             case "part":
                 part, made = event["part"], event["indentations"]
                 state["part"] = {

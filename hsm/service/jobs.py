@@ -5,21 +5,27 @@ import base64
 import io
 import multiprocessing
 import os
+import shutil
 import signal
 import tempfile
 import threading
 import zipfile
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
 
+from hsm.config.machine import MachineConfig
 from hsm.documents.indentation import PlottedIndentation
 from hsm.documents.summary import Summary
 from hsm.errors import InputError, MachineError
+from hsm.procedures.backup import back_up
+from hsm.procedures.control_state import stability_of
 from hsm.procedures.replay import ReplayOptions, replay_file
 from hsm.procedures.stopping import STOP_SIGNALS
 from hsm.records.archive import readable
+from hsm.records.direct import read_verification
 from hsm.records.folder import SUMMARY, RunFolder
 from hsm.records.stored_summary import read_summary
 from hsm.records.summary import summarise
@@ -70,7 +76,24 @@ def run_summary(path: Path) -> Summary:
         summary, problem = None, f"{readable(str(error))}. These numbers are recomputed"
     summary = summary or summarise(folder, folder.entries(), problem)
     summary["finished"] = finished
+    if summary["kind"] == "check" and (verification := read_verification(path)):
+        summary["verification"] = verification
     return summary
+
+
+def chart_image(config: MachineConfig, block: str, scale: str) -> bytes | None:
+    from hsm.reports.control_charts import plot_chart
+
+    for chart in stability_of(config)["charts"]:
+        if (chart["block"], chart["scale"]) == (block, scale):
+            plot_chart(image := io.BytesIO(), chart, simulated=config.simulation is not None)
+            return image.getvalue()
+    return None
+
+
+def zip_backup(data: Path, scratch: Path) -> Path:
+    back_up(data, copy := scratch / f"backup-{datetime.now():%Y%m%d-%H%M%S}")
+    return Path(shutil.make_archive(str(copy), "zip", scratch, copy.name))
 
 
 def run_plots(path: Path) -> None:

@@ -13,6 +13,9 @@ from hsm.documents.plan import Preview
 from hsm.documents.state import Reply, State
 from hsm.errors import InputError
 from hsm.model import Model, Text
+from hsm.procedures.check_blocks import CheckRequest, plan_check
+from hsm.procedures.direct import DirectRequest, plan_verification
+from hsm.procedures.indenters import ComparisonRequest, plan_comparison
 from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from hsm.procedures.sweep import SweepPlan, plan_sweep, preview
 from hsm.records.queries import reading_doubts
@@ -34,6 +37,7 @@ class Answer(Model):
     confirmed: bool = False  # keep readings that look like a slip
     file: str | None = None  # of the imprint whose readings a review corrects
     reason: Text = ""  # for that correction, or to go on after a query
+    value: float | None = None  # a reference instrument's reading
 
 
 def machine_routes(station: Station) -> APIRouter:
@@ -72,6 +76,27 @@ def machine_routes(station: Station) -> APIRouter:
         station.start(plan_sweep(config, plan), attended)
         return board.state()
 
+    @router.post("/checks", status_code=202)
+    def check(request: CheckRequest, attended: bool = False) -> State:
+        """Start the short check of a check block."""
+        station.require_idle()
+        station.start(plan_check(config, request), attended)
+        return board.state()
+
+    @router.post("/comparisons", status_code=202)
+    def compare(request: ComparisonRequest, attended: bool = False) -> State:
+        """Start the comparison of two indenters. Its run's `adoption` registers the result."""
+        station.require_idle()
+        station.start(plan_comparison(config, request), attended)
+        return board.state()
+
+    @router.post("/verifications", status_code=202)
+    def verify_directly(request: DirectRequest, attended: bool = False) -> State:
+        """Start a direct verification."""
+        station.require_idle()
+        station.start(plan_verification(config, request), attended)
+        return board.state()
+
     @router.post("/sweeps/preview")
     def preview_sweep(plan: SweepPlan, repeatability: float = 0.03) -> Preview:
         """Show a sweep's feasibility, sites, duration and precision, and move nothing."""
@@ -92,6 +117,8 @@ def machine_routes(station: Station) -> APIRouter:
             doubts = reading_doubts(parse_scale(prompt["scale"]), nominal, given.readings_mm)
             if doubts and not given.confirmed:
                 raise InputError(f"{'; '.join(doubts)}. Send them again to confirm", "readings_mm")
+        if prompt and prompt["question"] == "reference" and given.value is None:
+            raise InputError("the reference's reading is needed", "value")
         if given.file and not (given.readings_mm and given.reason):
             raise InputError("a correction needs both readings and its reason", "reason")
         station.answer(given.id, dump(Reply, given))

@@ -22,6 +22,7 @@ from hsm.records.archive import readable
 from hsm.service.archive_routes import archive_routes
 from hsm.service.guard import Guard, is_loopback
 from hsm.service.jobs import Jobs
+from hsm.service.laboratory_routes import laboratory_routes
 from hsm.service.machine_routes import machine_routes
 from hsm.service.station import Conflict, Station
 
@@ -33,6 +34,7 @@ def create_app(station: Station, jobs: Jobs, token: str | None) -> FastAPI:
     app = FastAPI(title="hsm", version=__version__, docs_url=None, redoc_url=None)
     app.include_router(machine_routes(station))
     app.include_router(archive_routes(station, jobs))
+    app.include_router(laboratory_routes(station, jobs))
     mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say otherwise
     app.mount("/", StaticFiles(directory=Path(__file__).parent / "page", html=True))
     app.add_middleware(Guard, token=token)

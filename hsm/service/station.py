@@ -9,6 +9,7 @@ from hsm.config.machine import MachineConfig
 from hsm.control.safety import LOAD_ON
 from hsm.documents.state import Reply
 from hsm.errors import MachineError
+from hsm.procedures.direct import Plan
 from hsm.procedures.load_record import LoadRecord
 from hsm.procedures.stopping import shout
 from hsm.records.run import Run
@@ -37,7 +38,7 @@ class Station:
         if self.board.state()["busy"]:
             raise Conflict("the machine is busy with another run; wait for it, or abort it")
 
-    def start(self, planned: Run | Path, attended: bool, reseat: bool = False) -> None:
+    def start(self, planned: Run | Path | Plan, attended: bool, reseat: bool = False) -> None:
         """Start a planned run, or resume the one in a folder."""
         if not self._listener.is_alive():
             raise MachineError("the control process is gone; restart the service")

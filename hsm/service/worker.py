@@ -2,137 +2,32 @@
 
 import logging
 import queue
-import threading
-import time
 import traceback
 from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
 
 from hsm.assembly import build_machine
 from hsm.config.instruments import TABLES
 from hsm.config.machine import MachineConfig
 from hsm.control.safety import sample
-from hsm.documents import plan
-from hsm.documents.base import dump
-from hsm.documents.state import Health, Question, Reply, Review, Values
-from hsm.documents.summary import parts_of
+from hsm.documents.state import Ending, Health, Values
 from hsm.errors import InputError, MachineError
-from hsm.procedures.desk import Desk, Retyped, emit
+from hsm.procedures.desk import emit
+from hsm.procedures.direct import Plan, verify_directly
 from hsm.procedures.ownership import Owned
 from hsm.procedures.preparation import default_folder
+from hsm.procedures.results import ending_of
 from hsm.procedures.runs import carry_out, machine_for, resumed_config
 from hsm.procedures.session import Session, machine_log, owning
-from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
-from hsm.records.queries import still_open
 from hsm.records.run import Run
-from hsm.standards.sites import Site
+from hsm.service.remote_desk import RemoteDesk as RemoteDesk
 
 _IDLE_S = 1.0
-_WAIT_S = 0.02
 
 _log = logging.getLogger(__name__)
-
-
-class RemoteDesk(Desk):
-    """Two threads work the pipe, so that the control loop never waits for the service."""
-
-    wants_samples = True
-
-    def __init__(self, pipe: Connection) -> None:
-        super().__init__()
-        self.orders: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        self.closing = False
-        self._pipe = pipe
-        self._events: queue.SimpleQueue[tuple[str, dict[str, object]] | None] = queue.SimpleQueue()
-        self._answer: Reply | None = None
-        self._paused = False
-        threading.Thread(target=self._listen, daemon=True).start()
-        self._sender = threading.Thread(target=self._send, daemon=True)
-        self._sender.start()
-
-    def publish(self, kind: str, **data: object) -> None:
-        self._events.put((kind, data))
-
-    def flush(self) -> None:
-        self._events.put(None)
-        self._sender.join(2)
-
-    def on_signal(self) -> None:
-        self.aborted = self.closing = True
-
-    def between_indentations(self) -> None:
-        if self._paused:
-            emit(self, {"kind": "phase", "phase": "paused"})
-        while self._paused and not self.aborted:
-            time.sleep(_WAIT_S)
-        self.check_abort()
-
-    def mount(self, instruction: str) -> None:
-        self._ask({"question": "mount", "instruction": instruction})
-
-    def position(self, site: Site) -> None:
-        self._ask({"question": "position", "site": dump(plan.Site, site)})
-
-    def jog(self, instruction: str, stage_mm: tuple[float, float]) -> tuple[float, float] | None:
-        step_mm = self._ask(
-            {"question": "jog", "instruction": instruction, "stage_mm": [*stage_mm]}
-        ).get("step_mm")
-        return (step_mm[0], step_mm[1]) if step_mm else None
-
-    def read_imprint(
-        self, entry: Entry, suggested_mm: tuple[float, float] | None
-    ) -> tuple[float, float]:
-        question: Question = {
-            "question": "readings",
-            "site": dump(plan.Site, entry.step.site),
-            "scale": entry.result.scale,
-            "suggested_mm": [*suggested_mm] if suggested_mm else None,
-        }
-        first, second = self._ask(question)["readings_mm"] or []
-        return first, second
-
-    def query(self, text: str) -> str | None:
-        return self._ask({"question": "query", "instruction": text})["reason"]
-
-    def review(self, imprints: list[Review]) -> Retyped | None:
-        reply = self._ask({"question": "review", "imprints": imprints})
-        if not (reply["file"] and reply["readings_mm"]):
-            return None
-        first, second = reply["readings_mm"]
-        return Retyped(reply["file"], (first, second), reply["reason"])
-
-    def _ask(self, question: Question) -> Reply:
-        self._answer = None
-        emit(self, {"kind": "prompt", **question})
-        while self._answer is None:
-            self.check_abort()
-            time.sleep(_WAIT_S)
-        return self._answer
-
-    def _listen(self) -> None:
-        with suppress(EOFError, OSError):
-            while True:
-                order, argument = self._pipe.recv()
-                if order == "answer":
-                    self._answer = argument
-                elif order == "pause":
-                    self._paused = argument
-                else:
-                    _log.info("order from the service: %s", order)
-                    self.aborted, self._paused = order != "run" or self.closing, False
-                    self.orders.put((order, argument))
-        # The pipe closes when the service dies, however it dies.
-        self.on_signal()
-        self.orders.put(("close", None))
-
-    def _send(self) -> None:
-        while event := self._events.get():
-            with suppress(OSError):
-                self._pipe.send(event)
 
 
 class Worker:
@@ -161,40 +56,41 @@ class Worker:
         if not self._taken:
             emit(self._desk, {"kind": "notice", "text": self._session.unload().message})
 
-    def _run(self, planned: Run | Path, attended: bool, reseat: bool = False) -> None:
+    def _run(self, planned: Run | Path | Plan, attended: bool, reseat: bool = False) -> None:
         self._desk.attended = attended
-        queries: list[str] = []
+        ending: Ending
         try:
-            self._session.connect()
-            folder = (
-                RunFolder.create(default_folder(planned), planned)
-                if isinstance(planned, Run)
-                else RunFolder(planned)
-            )
-            config = self._config
-            if not isinstance(planned, Run):
-                config = resumed_config(folder, config, self._desk)
-            if self._session.machine.bench:  # each run has a simulator of its own, from its seed
-                self._session = Session(machine_for(folder, config, self._speed), self._desk, {})
-                self._session.connect()
-            outcome = carry_out(self._session_with(config, folder), folder, reseat=reseat)
-            problems, stopped = outcome.summary["problems"], outcome.fault is not None
-            for part in () if stopped else parts_of(outcome.summary):
-                queries += [] if part["kind"] == "measure" else still_open(part.get("queries", []))
+            ending = self._carry_out(planned, reseat)
         except (InputError, MachineError, OSError) as error:
             _log.error("%s", error)
-            problems, stopped = [str(error)], True
+            ending = {"problems": [str(error)], "stopped": True}
         except Exception as error:  # the machine is unloaded by now, and the console must say so
             _log.exception("internal error")
             with suppress(OSError):
                 traceback.print_exc()
-            problems, stopped = [str(error)], True
+            ending = {"problems": [str(error)], "stopped": True}
         self._connected.clear()
         self._depth_zero_um = None
-        emit(
-            self._desk,
-            {"kind": "finished", "problems": problems, "stopped": stopped, "queries": queries},
-        )
+        emit(self._desk, {"kind": "finished", **ending})
+
+    def _carry_out(self, planned: Run | Path | Plan, reseat: bool) -> Ending:
+        self._session.connect()
+        config, run = self._config, planned.run if isinstance(planned, Plan) else planned
+        if isinstance(run, Run):
+            folder = RunFolder.create(default_folder(run), run)
+        else:
+            config = resumed_config(folder := RunFolder(run), config, self._desk)
+        if self._session.machine.bench:  # each run has a simulator of its own, from its seed
+            self._session = Session(machine_for(folder, config, self._speed), self._desk, {})
+            self._session.connect()
+        session = self._session_with(config, folder)
+        if not isinstance(planned, Plan):
+            outcome = carry_out(session, folder, reseat=reseat)
+            return ending_of(outcome.summary, stopped=outcome.fault is not None)
+        record = verify_directly(session, folder, planned)[1]
+        failed = [f"the {p['subject']} has failed" for p in record["parts"] if not p["passed"]]
+        stopped = record["stopped"]
+        return {"problems": [stopped] if stopped else failed, "stopped": bool(stopped)}
 
     def _session_with(self, config: MachineConfig, folder: RunFolder) -> Session:
         """The instruments stay as they are connected, so the run must have begun with them so."""

@@ -8,6 +8,7 @@ from hsm.standards.cycle import REFERENCE
 from hsm.standards.families import rules_of
 from hsm.standards.families.base import Shape
 from hsm.uncertainty.calibration import Builder, CalibrationBudget, Measured
+from hsm.uncertainty.control_chart import Reproducibility
 from hsm.uncertainty.indenters import Geometry
 from hsm.uncertainty.inputs import CoefficientSet, MachineUncertainty
 
@@ -52,11 +53,22 @@ class _BlockBuilder(Builder):
                 self._compared = *found, f"comparison with {each.reference.id}, {each.made}"
 
     def add(self, name: str, **stated: float | str) -> None:
+        if name == "reproducibility" and (charted := self._charted()):
+            # Off the Rockwell scales, scatter goes with the hardness.
+            share = 1 if self._measured.scale.preliminary_n else self.mean / charted.hardness
+            unit = self._measured.scale.unit
+            stated = {"u": share * charted.u, "dof": charted.dof, "coefficient": 1, "unit": unit}
+            stated |= {"distribution": "t", "source": charted.source}
         super().add(name, **{"source": MACHINE_FILE} | stated)
 
     def reproducibility(self, key: str) -> float:
         own = self._machine.reproducibility.get(self._measured.scale.name)
-        return self.given(key) if own is None else own
+        return own if own is not None else 0.0 if self._charted() else self.given(key)
+
+    def _charted(self) -> Reproducibility | None:
+        """A figure that the laboratory states for this very scale wins."""
+        stated = self._measured.scale.name in self._machine.reproducibility
+        return None if stated else self._measured.reproducibility
 
     def measured_shape(self, key: str, nominal: float) -> Shape | None:
         if not self._geometry or (value := getattr(self._geometry, key)) is None:

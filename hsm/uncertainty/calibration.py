@@ -11,6 +11,7 @@ from hsm.standards.families import rules_of
 from hsm.standards.families.base import Shape
 from hsm.standards.scales import Scale
 from hsm.standards.sensitivities import published_coefficient
+from hsm.uncertainty.control_chart import Reproducibility
 from hsm.uncertainty.indenters import Indenter
 from hsm.uncertainty.inputs import CoefficientSet, MachineUncertainty
 from hsm.uncertainty.specification import BudgetFile, Input, coefficient_name
@@ -41,6 +42,7 @@ class Measured:
     temperatures_c: Sequence[float] = ()
     indenter: Indenter | None = None
     reference_t_aa_s: float | None = None
+    reproducibility: Reproducibility | None = None
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,5 @@
+import os
+import re
 import subprocess
 import sys
 
@@ -11,13 +13,39 @@ COMMANDS = "measure calibrate replay zero-point sweep sensitivity budget reading
 COMMANDS += (
     " certificate verify resume init check commission simulate serve settle correct indenter"
 )
+COMMANDS += " certificates runs close audit backup stability direct-verification"
+NUMBER = r"-?\d+\.\d+(?:e-?\d+)?"
 HRC = "--scale HRC --nominal 45"
 
 
 def test_every_command_has_help_with_an_example(hsm):
     assert set(get_command(app).commands) == set(COMMANDS.split())
     for command in COMMANDS.split():
-        assert f"Example: hsm {command}" in hsm(command, "--help").out
+        assert f"Example: hsm {command}" in hsm(command, "-h").out
+
+
+def test_a_comma_is_a_decimal_one_in_numbers_alone(hsm):
+    levels = ["--v-fa", "20,40", "--t-aa", "2,5; 3,5", "--block", "1,5", "--size=60,5x40"]
+    sweep = ["sweep", "--sim", "--scale", "HRC", "--nominal=45,5", "--thickness", "12,5", *levels]
+    (found,) = hsm(*sweep, "--dry-run", "--json").json["blocks"]
+    stated = [found["block"][key] for key in ("id", "nominal", "thickness_mm", "size_mm")]
+    assert stated == ["1,5", 45.5, 12.5, [60.5, 40]]
+    levels = {(point["v_fa_um_s"], point["t_aa_s"]) for point in found["points"]}
+    assert levels == {(20, 2.5), (20, 3.5), (40, 2.5), (40, 3.5)}
+
+
+def test_tables_fit_80_columns_and_keep_every_number(hsm, calibration, monkeypatch):
+    wide = hsm("resume", calibration[0]).out
+    monkeypatch.setenv("COLUMNS", "80")
+    narrow = hsm("resume", calibration[0]).out
+    assert max(len(line) for line in narrow.splitlines() if "Saved in" not in line) <= 80
+    assert sorted(re.findall(NUMBER, narrow)) == sorted(re.findall(NUMBER, wide))
+
+
+def test_the_shell_completes_a_command(tmp_path):
+    typed = {"_HSM_COMPLETE": "complete_bash", "COMP_WORDS": "hsm cal", "COMP_CWORD": "1"}
+    offered = subprocess.check_output([sys.executable, "-m", "hsm"], env=os.environ | typed)
+    assert offered.split() == [b"calibrate"]
 
 
 def test_help_loads_no_heavy_library():
@@ -44,11 +72,14 @@ def test_help_loads_no_heavy_library():
         (f"measure --sim {HRC} --fault gremlin", "unknown fault 'gremlin'"),
         (f"measure --sim {HRC} --block a\x1bb", "control characters"),
         (f"sweep --sim {HRC}", "two or more levels"),
-        (f"sweep --sim {HRC} --v-fa 15;30", "numbers with commas"),
+        (f"sweep --sim {HRC} --v-fa 15/30", "numbers with commas"),
         (f"sweep --sim {HRC} --v-fa 15,30 --repeats 200 --diameter 10", "no room"),
         (f"measure --sim --sim-machine perfect {HRC}", "ideal, typical or a whole number"),
         (f"measure --machine m.toml --sim-machine 3 {HRC}", "--sim-machine goes with --sim"),
         (f"commission --sim {HRC} --out absent/new.toml", "absent: no such folder"),
+        ("measure --sim --scale HM --force 49 --nominal 4,000", "decimal or a thousands comma"),
+        ("runs", "no such data folder"),
+        ("stability check C1 --sim", "no such check block"),
         ("replay .", "holds no trace"),
         ("resume .", "not the folder of a run"),
         ("serve --sim --host 0.0.0.0", "needs --token"),

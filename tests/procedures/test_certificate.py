@@ -15,6 +15,9 @@ from hsm.reports.certificate_pdf import render_pdf
 from hsm.reports.dcc import render_dcc
 
 CUSTOMER = 'Ş&Ł <b> #read("x") *_$1$_* \\ @ref // --'
+LOGO = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 4 2"><rect width="4" height="2"/></svg>'
+)
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 
 
@@ -93,6 +96,43 @@ def test_an_issued_certificate_is_not_replaced_by_accident(hsm, calibration):
         for more in (["1"], ["1"], ["2"], ["2", "--replace"])
     ]
     assert statuses == [0, 0, 2, 0]
+
+
+def test_the_customers_page_has_the_order_and_nothing_of_ours(hsm, tmp_path):
+    tables = simulated_tables() | {"logo": "logo.svg", "microscope": {"certificate": "M-77"}}
+    tables["laboratory"]["accreditation"] = "Accredited <under> no. 12"
+    (tmp_path / "m.toml").write_text(tomli_w.dumps(tables), encoding="utf-8")
+    block = ["--scale", "HBW 2,5/187,5", "--nominal", "200,5", "--t-td", 4, "--indenter", "B4"]
+    made = hsm("calibrate", "--machine", "m.toml", *block, "--out", "run", "--json").json
+    assert "unconfirmed" in made["warnings"][0] and "the logo" in hsm("certificate", "run").err
+    (tmp_path / "logo.svg").write_text(LOGO, encoding="utf-8")
+    details = {
+        "manufacturer": "Maker & <Sons>",
+        "material": "brass",
+        "condition": "scratched",
+        "order": "PO 5",
+        "received": "2020-02-03",
+        "mark": "the notch",
+        "remark": "#Lapped",
+        "prepared-by": "P. P.",
+        "approved-by": "A. A.",
+    }
+    options = [part for name, value in details.items() for part in (f"--{name}", value)]
+    assert hsm("certificate", "run", *options, "--reference-imprint", 4).status == 0
+    pages = PdfReader(tmp_path / "run" / "certificate.pdf").pages
+    printed = " ".join(page.extract_text() for page in pages).replace("\n", " ")
+    xml = (tmp_path / "run" / "certificate.xml").read_bytes()
+    written = " ".join((tree := etree.fromstring(xml)).itertext())
+    readings = made["indentations"][3]["readings_mm"]
+    wanted = [*details.values(), "Accredited <under> no. 12", "M-77", "ndenter B4", "ISO 6506-3"]
+    for text in (printed, written):
+        assert [each for each in wanted if each not in text] == []
+        assert all(f"{mm:.4f}" in text for mm in (*readings, sum(readings) / 2))
+        assert "unconfirmed" not in text and "C-863" not in text and "IDS3010" not in text
+    assert dcc_errors(xml) == [] and "image/svg+xml" in written
+    (result,) = tree.findall(".//*[@refType='basic_measuredValue']")
+    assert result.findtext(".//si:value", namespaces=NAMESPACES) == f"{made['mean']:.1f}"
+    assert hsm("verify", "run").status == 0
 
 
 def test_an_incomplete_budget_gets_no_certificate(hsm, tmp_path):

@@ -33,8 +33,8 @@ def test_every_released_flag_and_route_is_still_offered(commit):
     [
         ("def verify(path", "def _verify(path", "certify.verify: Public object was removed"),
         (
-            "*, replace: bool = False",
-            "*, replace: bool",
+            "replace: bool = False",
+            "replace: bool",
             "certify.certify: Parameter is now required",
         ),
     ],

@@ -70,6 +70,37 @@ def test_an_interrupted_run_is_finished_at_sites_that_the_register_has_not(hsm, 
     assert hsm("verify", runs / "interrupted").status == 0
 
 
+def test_the_releases_data_folder_opens_with_its_runs_sites_and_certificates(hsm, runs):
+    sites = {name: BlockRegister(runs, simulated=True).marks(name) for name in ("R1", "V1")}
+    certified = [json.loads(p.read_bytes())["content"] for p in runs.glob("*/certificate.json")]
+    assert len(hsm("runs", "--sim", "--json").json["runs"]) == 5 and len(certified) == 3
+    assert hsm("runs", "--json").json == {"runs": []}
+    listed = hsm("certificates", "--sim", "--json").json["certificates"]
+    assert sorted(each["number"] for each in listed) == sorted(c["number"] for c in certified)
+    shutil.rmtree(runs / "simulated-blocks")
+    for name, marks in sites.items():
+        assert marks and {*BlockRegister(runs, simulated=True).marks(name)} == {*marks}
+    taken = next(each["number"] for each in listed if each["run"] == "vickers")
+    assert (
+        "was given on" in hsm("certificate", runs / "martens", "--replace", "--number", taken).err
+    )
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("vickers/indentations.csv", rb",40(\d)\.", rb",41\1."),
+        ("sweep/indentations.csv", rb"0005.h5.*\n", rb""),
+        ("sweep/coefficients.toml", rb"value = -", rb"value = "),
+        ("sweep/coefficients.toml", rb"simulated = true", rb"simulated = false"),
+    ],
+)
+def test_an_edited_export_is_caught(hsm, runs, file, old, new):
+    (runs / file).write_bytes(re.sub(old, new, (runs / file).read_bytes(), count=1))
+    found = hsm("verify", (runs / file).parent)
+    assert found.status == 1 and f"{Path(file).name} has been edited" in found.err
+
+
 def test_a_better_analysis_is_a_note_with_both_numbers(hsm, runs):
     """The release took an unmeasured skew for 0.15 ms."""
     found = hsm("verify", runs / "martens")

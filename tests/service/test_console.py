@@ -1,5 +1,6 @@
 import os
 from contextlib import ExitStack
+from datetime import date
 
 import pytest
 from playwright.sync_api import expect
@@ -122,3 +123,109 @@ def test_a_ball_in_place_of_the_diamond_is_queried_after_seating(console, tmp_pa
     expect(page.locator("#prompt")).to_contain_text("not that of a diamond cone")
     page.get_by_role("button", name="Stop the run").click()
     expect(page.locator("#alerts")).to_contain_text("stopped at a query")
+
+
+class Keys:
+    """An operator with no mouse."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def reach(self, target):
+        expect(target).to_be_enabled()
+        element = target.element_handle()
+        for _ in range(150):
+            if element.evaluate("node => node === document.activeElement"):
+                return
+            self.page.keyboard.press("Tab")
+        raise AssertionError(f"the Tab key does not reach {target}")
+
+    def press(self, name, role="button"):
+        self.reach(self.page.get_by_role(role, name=name).first)
+        self.page.keyboard.press("Enter")
+
+    def type(self, **texts):
+        for name, text in texts.items():
+            self.reach(self.page.locator(f"[name={name}]:visible").last)
+            self.page.keyboard.press("Control+A")
+            self.page.keyboard.type(text)
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.press(name, "link")
+        return download.value.suggested_filename, PdfReader(download.value.path()).pages[0]
+
+
+def test_a_days_work_by_keyboard(console):
+    page, number = console("--sim", "--speed", 100), f"{date.today().year}-001"
+    keys, view = Keys(page), page.locator("#run-view")
+    keys.press("Indenters", "link")
+    keys.type(id="D7", angle_deg="120,02", u_angle_deg="0,01", due="2099-01-31")
+    keys.press("Register")
+    expect(page.locator("#view-indenters table")).to_contain_text("120.02° (u 0.01)")
+    keys.press("Stability", "link")
+    keys.type(block="C1", scale="HRC", nominal="45", indenter="D7")
+    keys.press("Mark it")
+    expect(page.locator("#view-stability")).to_contain_text("has had no check")
+    keys.press("Check C1")
+    expect(page.locator("#result")).to_contain_text("Check of C1 valid")
+
+    keys.type(block="A17", indenter="D7", scale="HRC", nominal="45", t_rd="4", used_sites="0 0")
+    keys.reach(page.get_by_label("Ask me at each site"))
+    page.keyboard.press("Space")
+    keys.press("Start")
+    expect(page.locator("#prompt button")).to_be_focused()
+    keys.press("Records", "link")
+    keys.press("The block is mounted")
+    for count in range(1, 8):
+        expect(page.locator("#progress-text")).to_contain_text(f"Indentation {count} of 7")
+        expect(page.get_by_role("button", name="It is in place")).to_be_focused()
+        page.keyboard.press("Enter")
+    expect(page.locator("#result")).to_contain_text("Calibration of A17")
+    result = page.text_content("#result .big")
+    keys.press("Open its result", "link")
+    expect(view.locator(".big")).to_have_text(result)
+
+    keys.type(customer="Frist & Co", order="PO 5", approved_by="A. A.")
+    page.keyboard.press("Enter")
+    assert "DRAFT" in keys.download("Draft (PDF)")[1].extract_text()
+    keys.press("Make the certificate")
+    name, first = keys.download("Certificate (PDF)")
+    assert name == f"certificate-{number}.pdf" and result in first.extract_text()
+    keys.reach(page.get_by_text("Replace the certificate"))
+    page.keyboard.press("Enter")
+    keys.type(reason="The name was mistyped", customer="First & Co")
+    keys.press("Issue the replacement")
+    expect(view).to_contain_text(f"It replaces {number}: The name was mistyped")
+    name, second = keys.download("Certificate (PDF)")
+    assert name == f"certificate-{number}-R1.pdf" and "PO 5" in second.extract_text()
+
+    keys.press("Runs", "link")
+    expect(page.locator("#found tbody tr")).to_have_count(2)
+    keys.type(customer="first")
+    page.keyboard.press("Enter")
+    expect(page.locator("#found tbody tr")).to_have_count(1)
+    expect(page.locator("#found")).to_contain_text(f"{number}-R1")
+    page.set_viewport_size({"width": 768, "height": 1000})
+    for tab in ("Machine", "Runs", "Stability", "Indenters", "Records", "Replay"):
+        keys.press(tab, "link")
+        expect(page.locator("main:visible .panel").first).to_be_visible()
+        for box in (page.locator("html"), page.locator("main:visible")):
+            assert box.evaluate("node => node.scrollWidth <= node.clientWidth"), tab
+
+
+def test_an_interrupted_run_shows_after_a_restart_in_plain_words(console, hsm):
+    hsm("calibrate", "--sim", "--scale", "HRC", "--nominal", 45, "--fault", "garbage@approach")
+    page = console("--sim")
+    page.get_by_role("link", name="Resume or close it").click()
+    expect(page.locator("#run-view")).to_contain_text("Stopped: loader: garbage in reply")
+    assert "\\x" not in page.inner_text("#run-view")
+    page.get_by_role("link", name="Replay").click()
+    table = {
+        "name": "t.csv",
+        "mimeType": "text/csv",
+        "buffer": b"time,force,depth\n" + b"1,2,3\n" * 20,
+    }
+    page.get_by_label("File").set_input_files(table)
+    page.get_by_role("button", name="Replay").click()
+    expect(page.locator("#upload .error")).to_contain_text("under Columns, enter time:UNIT")

@@ -4,52 +4,19 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
-# Factors to s, N, µm and µm/s. Case is ignored: no hardness machine works in MN or Mm.
-TIME = {
-    "s": 1.0,
-    "sec": 1.0,
-    "secs": 1.0,
-    "second": 1.0,
-    "seconds": 1.0,
-    "ms": 1e-3,
-    "us": 1e-6,
-    "min": 60.0,
-}
-FORCE = {
-    "n": 1.0,
-    "kn": 1e3,
-    "mn": 1e-3,
-    "un": 1e-6,
-    "nn": 1e-9,
-    "kgf": 9.80665,
-    "kp": 9.80665,
-    "gf": 9.80665e-3,
-}
-FORCE |= {"newton": 1.0, "newtons": 1.0, "lbf": 4.4482216152605}
-LENGTH = {
-    "m": 1e6,
-    "cm": 1e4,
-    "mm": 1e3,
-    "um": 1.0,
-    "micron": 1.0,
-    "microns": 1.0,
-    "nm": 1e-3,
-    "pm": 1e-6,
-}
-VELOCITY = {
-    f"{name}{per}": LENGTH[name] for name in ("m", "mm", "um", "nm") for per in ("/s", "_s", "s-1")
-}
+from hsm.inputs.units import (
+    FORCE as FORCE,
+    LENGTH as LENGTH,
+    TIME as TIME,
+    VELOCITY as VELOCITY,
+    unit_key as unit_key,
+)
+
 # Units of other quantities: a column that has one is no candidate.
 _OTHER = {"v", "mv", "hz", "°c", "degc", "k", "%", "mpa", "gpa", "deg", "n/m", "counts", "lowv"}
 _KNOWN = {*TIME, *FORCE, *LENGTH, *VELOCITY, *_OTHER}
 _DECOYS = {"ref", "reference", "setpoint", "set", "target", "command", "commanded", "nominal"}
 _DECOYS |= {"rate", "piezo", "max", "min", "amplitude", "phase", "stamp", "date", "harmonic"}
-
-
-def unit_key(text: str) -> str:
-    # µ also comes as Greek mu, doubly encoded, or in a DOS code page.
-    text = re.sub(r"Âµ|Î¼|[µμΜæ]", "u", text).replace("⁻¹", "-1").replace("^", "")
-    return re.sub(r"[\s·*()\[\]]", "", text).lower().removeprefix("/")
 
 
 def is_unit(text: str) -> bool:
@@ -77,7 +44,8 @@ def parse_heading(text: str) -> Heading:
     if match := re.fullmatch(r"(.*?\S)\s*/?\s*[(\[{]([^()\[\]{}]*)[)\]}]", bare):
         return Heading(text, match[1].rstrip("/ "), match[2].strip() or None)
     for mark in re.finditer(r"\s+in\s+|\s*[/,]\s*|[_\s]+", bare):
-        if mark.start() and is_unit(bare[mark.end() :]):
+        # In "Depth h", that letter is a symbol.
+        if mark.start() and is_unit(rest := bare[mark.end() :]) and rest.lower() not in ("h", "g"):
             return Heading(text, bare[: mark.start()], bare[mark.end() :])
     return Heading(text, bare, None)
 

@@ -1,9 +1,10 @@
 // Requests to the service, and forms that show its refusals beside their fields.
 import { el } from "./dom.js";
+import { plain } from "./wording.js";
 
 export class Refusal extends Error {
   constructor(detail, fields = {}) {
-    super(detail);
+    super(plain(detail));
     this.fields = fields;
   }
 }
@@ -34,6 +35,7 @@ export async function attempt(form, action) {
   const general = form.querySelector("[data-general]");
   const buttons = form.querySelectorAll("button");
   general.textContent = "";
+  const focused = document.activeElement;
   for (const button of buttons) button.disabled = true;
   try {
     const empty = [...form.querySelectorAll("[required]")].filter((input) => !input.value.trim());
@@ -47,12 +49,14 @@ export async function attempt(form, action) {
       const input = form.elements[name] ?? form.elements[name.replace(/(_um)?_s$/, "")];
       if (input) {
         input.setAttribute("aria-invalid", "true");
-        input.after(el("span", { class: "error" }, text));
+        input.after(el("span", { class: "error" }, plain(text)));
       } else general.textContent = refusal.message;
     }
     form.querySelector("[aria-invalid]")?.focus();
   } finally {
     for (const button of buttons) button.disabled = false;
+    // Disabling a button takes the keyboard's place away.
+    if (document.activeElement === document.body && form.contains(focused)) focused.focus();
   }
 }
 

@@ -1,9 +1,10 @@
 // Build elements. Text only ever becomes text nodes, so nothing typed is read as markup.
+import { plain } from "./wording.js";
 
 export const byId = (id) => document.getElementById(id);
 
 const SVG_TAGS = new Set(["svg", "circle", "rect", "line", "text"]);
-const shown = (children) => children.flat(4).filter((child) => child || child === 0);
+const shown = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
 export function el(tag, attributes = {}, ...children) {
   const node = SVG_TAGS.has(tag)
@@ -29,9 +30,9 @@ export const fixed = (value, digits = 2) =>
 
 export const figure = (value, digits = 3) => (value == null ? "–" : String(Number(value.toPrecision(digits))).replace("-", "−"));
 
-export const tag = (text) => el("span", { class: `tag ${text}` }, text);
+export const tag = (kind, text = kind) => el("span", { class: `tag ${kind}` }, text);
 export const hint = (...text) => el("p", { class: "hint" }, text);
-export const problem = (text) => el("p", { class: "bad" }, text);
+export const problem = (text) => el("p", { class: "bad" }, plain(text));
 
 // Two significant digits of U, and the value to the same place.
 export function withUncertainty(value, expanded, unit) {

@@ -1,17 +1,17 @@
 // Draw the service's state. The page keeps none of its own, so a reload loses nothing.
-import { number, onSubmit, post } from "./api.js";
-import { byId, duration, el, figure, fill, fixed, hint, problem, table, tag } from "./dom.js";
-import { GATES } from "./gates.js";
+import { get, post } from "./api.js";
+import { byId, duration, el, figure, fill, fixed, hint, problem, table, tag, withUncertainty } from "./dom.js";
+import { showInstability } from "./form.js";
 import { blockMap, mapKey } from "./map.js";
+import { showPrompt } from "./prompts.js";
 import { indentationTable, symbol, unitOf } from "./results.js";
+import { capital, plain, sentence } from "./wording.js";
 
 const ROCKWELL_ONLY = ["preload", "preliminary dwell", "final dwell"];
 const PHASES = ["approach", "search", "preload", "preliminary dwell", "loading", "final loading", "total dwell", "unloading", "final dwell", "retract"];
 const NAMES = { loader: "Loader", force: "Load cell", depth: "Interferometer", thermometer: "Thermometer", stage: "Stage", microscope: "Microscope" };
-const capital = (text) => text[0].toUpperCase() + text.slice(1);
-const place = (site) => `x = ${fixed(site.x_mm, 1)} mm, y = ${fixed(site.y_mm, 1)} mm`;
-const STILL_MS = 750;
 const drawn = {};
+let busy;
 let lastWarning; // it outlasts the connection
 
 // Redraw only what changed, so that a click or a half-typed number is never swept away.
@@ -31,7 +31,7 @@ export function showOffline() {
   byId("phase").value = byId("temperature").value = "–";
   drawn.alerts = null;
   fill(byId("instruments"));
-  fill(byId("alerts"), lastWarning && alert("bad", el("strong", {}, lastWarning)), alert("bad", "No connection to the service: nothing on this page is current, and Abort cannot reach the machine."));
+  fill(byId("alerts"), lastWarning && alert("bad", el("strong", {}, plain(lastWarning))), alert("bad", "No connection to the service: nothing on this page is current, and Abort cannot reach the machine."));
 }
 
 export function showState(state) {
@@ -44,9 +44,11 @@ export function showState(state) {
   showValues(state.values);
   byId("temperature").value = fixed(state.values.temperature_c);
   byId("phase").value = capital(state.phase ?? (state.values.support_um <= 1 ? "at rest, retracted" : "unknown"));
-  fill(byId("instruments"), Object.entries(state.instruments).map(([role, { ok, text }]) => el("li", { class: ok ? "ok" : "failed", title: text }, NAMES[role])));
+  fill(byId("instruments"), Object.entries(state.instruments).map(([role, { ok, text }]) => el("li", { class: ok ? "ok" : "failed", title: plain(text) }, NAMES[role])));
   whenChanged("alerts", [state.instruments, state.warning, state.notice, state.ending, prompt?.id], () => showAlerts(state));
   whenChanged("prompt", prompt, () => showPrompt(prompt));
+  busy = state.busy;
+  whenChanged("busy", busy, showStanding);
   whenChanged("latest", state.indentations, () => {
     fill(byId("latest"), indentationTable(state.indentations.toReversed()), !state.indentations.length && hint("No indentation yet."));
   });
@@ -61,23 +63,31 @@ export function showState(state) {
 }
 
 const alert = (kind, ...content) => el("div", { class: `alert ${kind}` }, content);
+const runLink = (run, text) => run && el("a", { href: `#runs/${encodeURIComponent(run.name)}` }, text);
+
+// What the registers hold that the operator should see before starting anything.
+export async function showStanding() {
+  const runs = busy === false ? await get("runs?status=unfinished&limit=3").catch(() => []) : [];
+  fill(byId("interrupted"), busy === false && runs.map((run) => el("p", { class: "alert" }, `The ${run.purpose} of ${run.blocks[0].id} is unfinished. `, runLink(run, "Resume or close it"))));
+  if (busy === false) await showInstability().catch((refusal) => fill(byId("instability"), problem(refusal.message)));
+}
 
 function showAlerts({ instruments, warning, notice, ending, run, prompt }) {
-  const link = (text) => run && el("a", { href: `#runs/${encodeURIComponent(run.name)}` }, text);
+  const link = (text) => runLink(run, text);
   fill(
     byId("alerts"),
-    warning && alert("bad", el("strong", {}, warning)),
-    Object.values(instruments).filter(({ ok }) => !ok).map(({ text }) => alert("bad", capital(text))),
-    notice && notice !== warning && alert("", capital(notice)),
-    ending && !ending.problems.length && !ending.queries?.length && alert("good", `The ${run.kind} is finished. `, link("Open its result")),
+    warning && alert("bad", el("strong", {}, plain(warning))),
+    Object.values(instruments).filter(({ ok }) => !ok).map(({ text }) => alert("bad", sentence(text))),
+    notice && notice !== warning && alert("", sentence(notice)),
+    ending && !ending.problems.length && !ending.queries?.length && alert("good", `The ${run.purpose} is finished. `, link("Open its result")),
     ending?.queries?.map((text) => alert("bad", `Open query: ${text}. `, link("Open the run to settle it"))),
-    ending?.problems.map((text) => alert("bad", `${ending.stopped ? "Stopped" : "Invalid"}: ${text}. `, link(ending.stopped ? "Open the run to resume it" : "Open the run"))),
+    ending?.problems.map((text) => alert("bad", `${ending.stopped ? "Stopped" : "Invalid"}: ${plain(text)}. `, link(ending.stopped && run?.purpose !== "direct verification" ? "Open the run to resume it" : "Open the run"))),
   );
   document.title = prompt ? "● Waiting for you · hsm" : "hsm";
 }
 
 function showProgress({ run, part, step, phase, pausing }) {
-  byId("run-title").textContent = run ? `${capital(run.kind)}${part ? ` of ${part.block.id}` : ""}` : "Starting";
+  byId("run-title").textContent = run ? `${capital(run.purpose)}${part ? ` of ${part.block.id}` : ""}` : "Starting";
   byId("run-detail").textContent = part ? `${part.scale}, nominal ${part.block.nominal}, indenter ${part.indenter}` : "";
   Object.assign(byId("progress"), { max: step?.total ?? 1, value: step?.done ?? 0 });
   byId("progress-text").textContent = step
@@ -90,57 +100,13 @@ function showProgress({ run, part, step, phase, pausing }) {
   byId("pause").onclick = () => post("pause", { paused: !pausing });
 }
 
-// A double click or a held key must not answer a prompt that was not there when it began.
-function armWhenStill(button) {
-  const listening = new AbortController();
-  let timer;
-  const wait = (event) => {
-    if (event?.key && !["Enter", " "].includes(event.key)) return;
-    clearTimeout(timer);
-    timer = setTimeout(() => {
-      button.disabled = false;
-      listening.abort();
-    }, STILL_MS);
-  };
-  button.disabled = true;
-  for (const kind of ["keydown", "pointerdown"]) window.addEventListener(kind, wait, { capture: true, signal: listening.signal });
-  wait();
+function showEnding({ results, problems, queries }, purpose) {
+  const verdict = problems.length ? tag("invalid") : queries.length ? tag("attention", "queried") : tag("valid");
+  fill(byId("result"), results.map((each) => [el("h3", {}, `${capital(purpose)} of ${each.block} `, verdict.cloneNode(true)), el("p", { class: "big" }, withUncertainty(each.value, each.expanded, each.unit))]));
 }
 
-function showPrompt(prompt) {
-  const form = byId("prompt");
-  form.hidden = !prompt;
-  if (!prompt) return;
-  if (prompt.question in GATES) {
-    GATES[prompt.question](form, prompt);
-    for (const button of form.querySelectorAll("button")) armWhenStill(button);
-    return;
-  }
-  const size = prompt.scale?.startsWith("HV") ? "Diagonal" : "Diameter";
-  const reading = (i) => el("label", {}, `${size} ${i + 1} / mm`, el("input", { name: `d${i}`, inputmode: "decimal", required: true, value: prompt.suggested_mm?.[i] }));
-  const [title, text, button] = {
-    mount: () => ["Mount the block", prompt.instruction, "The block is mounted"],
-    position: () => ["Move the block", `Bring ${place(prompt.site)} under the indenter.`, "It is in place: indent"],
-    jog: () => ["Find the block", `${prompt.instruction} The stage is at (${prompt.stage_mm.map((mm) => fixed(mm)).join(", ")}) mm. Enter a step, or leave both empty once it is there.`, "Step, or confirm"],
-    readings: () => ["Read the imprint", `It is at ${place(prompt.site)}.`, "Save the readings"],
-  }[prompt.question]();
-  const asksReadings = prompt.question === "readings";
-  const step = (axis) => el("label", {}, `Step in ${axis} / mm`, el("input", { name: axis, inputmode: "decimal" }));
-  const fields = { readings: [0, 1].map(reading), jog: ["x", "y"].map(step) }[prompt.question];
-  fill(form, el("h2", {}, title), el("p", {}, text), fields && el("div", { class: "fields" }, fields), el("p", { class: "error", "data-general": "" }), el("button", { class: "primary" }, button));
-  armWhenStill(form.querySelector("button"));
-  let sent;
-  onSubmit(form, () => {
-    const readings_mm = asksReadings ? ["d0", "d1"].map((name) => number(form.elements[name].value, name)) : null;
-    const confirmed = sent === String(readings_mm);
-    sent = String(readings_mm);
-    const typed = prompt.question === "jog" ? ["x", "y"].map((axis) => [form.elements[axis].value.trim(), axis]) : [];
-    const step_mm = typed.some(([text]) => text) ? typed.map(([text, axis]) => number(text || "0", axis)) : null;
-    return post("answer", { id: prompt.id, readings_mm, step_mm, confirmed });
-  });
-}
-
-function showResult({ indentations, checks, zero_point: zero, provisional, part }) {
+function showResult({ indentations, checks, zero_point: zero, provisional, part, ending, run }) {
+  if (ending?.results?.length) return showEnding(ending, run.purpose);
   const last = indentations.at(-1);
   const unit = part?.scale.startsWith("HM") ? "MPa" : part?.scale;
   const running = provisional != null;

@@ -2,7 +2,8 @@
 import { onSubmit, post, upload } from "./api.js";
 import { addSamples } from "./chart.js";
 import { byId, fill } from "./dom.js";
-import { showOffline, showState, showValues } from "./live.js";
+import { VIEWS, showLaboratory } from "./laboratory.js";
+import { showOffline, showStanding, showState, showValues } from "./live.js";
 import { replayed } from "./results.js";
 import { showRuns } from "./runs.js";
 
@@ -33,12 +34,15 @@ onSubmit(form, async () => {
 
 function route() {
   const [kind, name] = location.hash.slice(1).split("/");
-  const current = { runs: "runs", blocks: "runs", replay: "replay" }[kind] ?? "machine";
-  for (const view of ["machine", "runs", "replay"]) {
+  const views = ["machine", "runs", "replay", ...Object.keys(VIEWS)];
+  const current = kind === "blocks" ? "runs" : views.includes(kind) ? kind : "machine";
+  for (const view of views) {
     byId(`view-${view}`).hidden = view !== current;
     byId(`tab-${view}`).ariaCurrent = view === current ? "page" : null;
   }
   if (current === "runs") showRuns(kind, name && decodeURIComponent(name));
+  if (current === "machine") showStanding();
+  if (current in VIEWS) showLaboratory(current);
 }
 window.onhashchange = route;
 route();

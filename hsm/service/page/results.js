@@ -1,5 +1,6 @@
 // Tables of indentations, shared by the live view, the runs and replay.
 import { el, figure, fixed, hint, problem, table, tag } from "./dom.js";
+import { plain } from "./wording.js";
 
 export const symbol = (key) => {
   const [letter, index] = key.split("_");
@@ -12,7 +13,7 @@ export function indentationTable(rows, name = (row) => row.file) {
   const keys = TIMINGS.filter((key) => !rows.length || rows.some((row) => row.cycle[key] != null));
   return table(
     ["File", "Use", "Hardness", ...keys.map((key) => [symbol(key), ` / ${key.startsWith("v_") ? "(µm/s)" : "s"}`])],
-    rows.map((row) => [name(row), el("span", { title: row.problems.join("; ") }, tag(row.use)), el("strong", {}, fixed(row.hardness)), ...keys.map((key) => fixed(row.cycle[key]))]),
+    rows.map((row) => [name(row), el("span", { title: plain(row.problems.join("; ")) }, tag(row.use)), el("strong", {}, fixed(row.hardness)), ...keys.map((key) => fixed(row.cycle[key]))]),
   );
 }
 
@@ -23,7 +24,7 @@ export const replayed = (rows) =>
     indentationTable([row], () => row.file + (row.test ? ` #${row.test}` : "")),
     row.instrumented && table(Object.values(INSTRUMENTED), [Object.keys(INSTRUMENTED).map((key) => figure(row.instrumented[key], 4))]),
     row.problems.map(problem),
-    row.warnings.map((text) => hint(text)),
+    row.warnings.map((text) => hint(plain(text))),
     Object.keys(row.columns ?? {}).length > 0 && hint(`Columns used: ${Object.values(row.columns).join("; ")}`),
     row.png && el("img", { src: `data:image/png;base64,${row.png}`, alt: "Force and depth of this indentation" }),
   ]);

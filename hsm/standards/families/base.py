@@ -80,6 +80,7 @@ class Rules(ABC):
     """A family's rules, as they apply to one of its scales."""
 
     measures: ClassVar[Measurand]
+    standard: ClassVar[str]  # whose method of calibrating a block is followed
     examples: ClassVar[tuple[str, ...]]  # of designations
     # The inputs of the defining formula in a budget file, with their units.
     formula_inputs: ClassVar[dict[str, str]]
@@ -107,6 +108,13 @@ class Rules(ABC):
     @abstractmethod
     def definition(self) -> str:
         """Return the sentence that a certificate states."""
+
+    def method(self) -> str:
+        """Return what a certificate says was followed. Unconfirmed limits allow no claim."""
+        return (
+            f"The calibration follows the method of {self.standard}. No statement of conformity "
+            "is made."
+        )
 
     @abstractmethod
     def reference_cycle(self) -> dict[str, float]: ...

@@ -14,6 +14,7 @@ _RATIO = (0.24, 0.6)  # of the imprint's diameter to the ball's
 
 
 class Brinell(ImprintRules):
+    standard = "ISO 6506-3"
     examples = ("HBW 2.5/62.5", "HBW 2.5/187.5")
     formula_inputs: ClassVar[dict[str, str]] = {"force": "N", "ball": "mm", "diameter": "mm"}
     sizes = "diameters"

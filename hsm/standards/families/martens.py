@@ -18,6 +18,7 @@ _AREA_PER_DEGREE = math.radians(0.5) * (
 
 class Martens(Rules):
     measures = "depth"
+    standard = "ISO 14577-3"
     examples = ("HM 98.07", "HM 294.2")
     formula_inputs: ClassVar[dict[str, str]] = {"force": "N", "depth": "µm"}
     unit = "MPa"

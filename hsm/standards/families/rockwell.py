@@ -55,6 +55,7 @@ ROCKWELL = {
 
 class Rockwell(Rules):
     measures = "depth increase"
+    standard = "ISO 6508-3"
     examples = tuple(ROCKWELL)
     formula_inputs: ClassVar[dict[str, str]] = {"depth": "µm"}
     scale: RockwellScale
@@ -99,6 +100,9 @@ class Rockwell(Rules):
             f"Rockwell hardness {scale.name} = {scale.n:g} − h/({scale.s_um:g} µm), where h is the "
             "lasting increase in depth, read under the preliminary force."
         )
+
+    def method(self) -> str:
+        return f"The reference cycle is that of the CCM-WGH definition of HRC. {super().method()}"
 
     def reference_cycle(self) -> dict[str, float]:
         """t_aa has a reference value only on the N scales, where the machine file gives it."""

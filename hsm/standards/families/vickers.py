@@ -13,6 +13,7 @@ _PLAUSIBLE_HV = (1, 12_000)  # from lead to diamond
 
 
 class Vickers(ImprintRules):
+    standard = "ISO 6507-3"
     examples = ("HV 10", "HV 30")
     formula_inputs: ClassVar[dict[str, str]] = {"force": "N", "diagonal": "mm"}
     sizes = "diagonals"

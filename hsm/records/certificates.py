@@ -1,0 +1,182 @@
+"""The certificates in a run's folder: what each was made from, and those that were replaced."""
+
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field, SkipValidation
+
+from hsm.config.machine import Laboratory
+from hsm.documents.archive import ListedCertificate
+from hsm.documents.certificate import Certificate
+from hsm.errors import InputError
+from hsm.inputs.toml import validate
+from hsm.model import Model, Text
+from hsm.records.durable import written_whole
+from hsm.records.folder import RunFolder, read_json
+from hsm.records.names import readable, slug
+from hsm.records.run import FORMAT_VERSION, Run, require_known_format
+from hsm.uncertainty.inputs import CoefficientSet
+
+RECORD, PDF, XML = "certificate.json", "certificate.pdf", "certificate.xml"
+_STAGED = "certificate.issuing"
+
+
+def _as_lines(given: object) -> object:
+    return (
+        [line for line in given.splitlines() if line.strip()] if isinstance(given, str) else given
+    )
+
+
+class Order(Model):
+    """What is known of the block from its owner. A replacement takes over what it leaves out."""
+
+    manufacturer: Text = ""
+    material: Text = ""
+    condition: Text = ""  # on receipt
+    order: Text = ""
+    received: date | None = None
+    mark: Text = ""  # what on the block shows the direction of +x
+    remarks: Annotated[tuple[Text, ...], BeforeValidator(_as_lines)] = Field((), max_length=20)
+    reference_imprint: int | None = Field(None, ge=1)  # None: the one nearest to the mean
+
+
+class CertificateRequest(Order):
+    number: Text = ""  # "next" takes the one that is proposed
+    customer: Text = ""
+    customer_address: Text = ""
+    # Which calibration of a plan: its place among the run's blocks, from 1.
+    block: int | None = Field(None, ge=1)
+    # None: as the run was made.
+    correct_to_reference: bool | None = None
+    laboratory: Laboratory | None = None
+    # Coefficients that were not yet known when the block was calibrated.
+    sensitivity: tuple[CoefficientSet, ...] = ()
+    prepared_by: Text = ""  # by default, the operator
+    approved_by: Text = ""  # by default, the laboratory's signatory
+    reason: Text = ""  # for a replacement
+
+
+class Replaced(Model):
+    number: str
+    issued: date
+    reason: str
+    xml_sha256: str
+
+
+class CertificateRecord(Model):
+    format_version: int = FORMAT_VERSION
+    issued: date
+    software: str
+    request: CertificateRequest
+    content: SkipValidation[Certificate]  # `verify` judges it, number by number
+    sha256: dict[str, str]
+    # Format 1 states none of these.
+    analysis_revision: int = 1
+    evaluation_revision: int = 1
+    number: str = ""  # as it was given out
+    time: datetime | None = None
+    replaces: Replaced | None = None
+
+
+def certificate_files(block: int | None, variant: str = "") -> tuple[str, str, str]:
+    """Return the names of the record, the PDF and the DCC. `variant` is such as "draft"."""
+    middle = (f"-{block}" if block else "") + (f".{variant}" if variant else "")
+    record, pdf, xml = (name.replace(".", f"{middle}.") for name in (RECORD, PDF, XML))
+    return record, pdf, xml
+
+
+def calibrations(run: Run) -> list[int | None]:
+    if run.kind == "calibration":
+        return [None]
+    return [number for number, part in enumerate(run.parts, 1) if part.calibration]
+
+
+def replaced_variants(folder: Path, block: int | None) -> list[str]:
+    """Return the variants of the certificates that were replaced, the oldest first."""
+    found: list[str] = []
+    while (folder / certificate_files(block, name := f"replaced-{len(found) + 1}")[0]).exists():
+        found.append(name)
+    return found
+
+
+def read_record(path: Path) -> CertificateRecord:
+    document = read_json(path)
+    require_known_format(document.get("format_version"), path)
+    return validate(CertificateRecord, document, str(path))
+
+
+def download_name(path: Path) -> str:
+    """Name a certificate's PDF or DCC after its number."""
+    if path.name.startswith("certificate") and path.suffix in (".pdf", ".xml"):
+        with suppress(InputError, KeyError, TypeError):
+            number = read_record(path.with_suffix(".json")).content["number"]
+            withdrawn = "-withdrawn" * (".replaced" in path.name)
+            return f"certificate-{slug(number)}{withdrawn}{path.suffix}"
+    return readable(path.name)
+
+
+def stage(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Issue at one stroke. From here on, whoever comes next puts the files in their places."""
+    with written_whole(folder / _STAGED) as partial, zipfile.ZipFile(partial, "w") as bundle:
+        for name, data in files.items():
+            bundle.writestr(name, data)
+
+
+def is_staged(folder: Path) -> bool:
+    return (folder / _STAGED).exists()
+
+
+def finish_issuing(folder: Path) -> None:
+    """Call this as the registers' only writer. A kill leaves it to be done again."""
+    if not is_staged(folder):
+        return
+    try:
+        with zipfile.ZipFile(folder / _STAGED) as bundle:
+            files = {Path(name).name: bundle.read(name) for name in bundle.namelist()}
+    except zipfile.BadZipFile:
+        raise InputError(f"{folder / _STAGED}: is damaged") from None
+    for name, data in files.items():
+        if name.startswith("certificate"):
+            with written_whole(folder / name, replace=True) as partial:
+                partial.write_bytes(data)
+    (folder / _STAGED).unlink()
+
+
+def listed(folder: RunFolder, run_name: str) -> list[ListedCertificate]:
+    found: list[ListedCertificate] = []
+    for block in calibrations(folder.run):
+        chain: list[ListedCertificate] = []
+        for variant in [*replaced_variants(folder.path, block), ""]:
+            name, pdf, _ = certificate_files(block, variant)
+            with suppress(InputError, KeyError, TypeError):  # `verify` names such damage
+                record = read_record(folder.path / name)
+                chain.append(_listed(record, run_name, block, pdf))
+        for earlier, later in zip(chain, chain[1:], strict=False):  # noqa: RUF007
+            earlier["replaced_by"] = later["number"]
+        found += chain
+    return found
+
+
+def _listed(record: CertificateRecord, run: str, place: int | None, pdf: str) -> ListedCertificate:
+    content, replaced = record.content, record.replaces
+    time = record.time or datetime.combine(record.issued, datetime.min.time()).astimezone()
+    return {
+        "number": str(content["number"]),
+        "issued": record.issued.isoformat(),
+        "time": time.isoformat(),
+        "customer": str(content["customer"]),
+        "block": str(content["block"]["id"]),
+        "result": "({value} ± {expanded}) {unit}".format(**content),
+        "run": run,
+        "place": place,
+        "file": pdf,
+        "prepared_by": str(content.get("prepared_by", content["operator"])),
+        "approved_by": str(content.get("approved_by", content["laboratory"]["signatory"])),
+        "replaces": replaced.number if replaced else None,
+        "reason": replaced.reason if replaced else "",
+        "replaced_by": None,
+    }

@@ -1,0 +1,201 @@
+"""Read one run's folder, or one block's file of sites, into the registers."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+from pydantic import BaseModel, FiniteFloat
+
+from hsm.documents.archive import ListedCertificate, ListedRun
+from hsm.documents.base import dump
+from hsm.documents.plan import Block
+from hsm.errors import InputError
+from hsm.inputs.toml import validate
+from hsm.model import Text
+from hsm.records import certificates
+from hsm.records.blocks import read_marks
+from hsm.records.direct import read_verification
+from hsm.records.folder import SUMMARY, RunFolder, corrections_beside, read_json
+from hsm.records.names import block_key, number_key, readable, scale_key
+from hsm.records.registers.audit import Deed, append
+from hsm.records.registers.database import Connection
+from hsm.uncertainty.control_chart import Point, Verdict
+
+_NO_WORD = "it is still going on, or the program ended without a word"
+
+
+class _Uncertainty(BaseModel):
+    expanded: FiniteFloat | None = None
+
+
+class _Query(BaseModel):
+    settled: object = None
+
+
+class _Headline(BaseModel):
+    """What the index takes from a summary, which anyone may have edited."""
+
+    valid: bool = False
+    simulated: bool | None = None
+    mean: FiniteFloat | None = None
+    corrected_to_reference: FiniteFloat | None = None
+    unit: Text | None = None
+    uncertainty: _Uncertainty | None = None
+    problems: list[str] | None = None
+    queries: list[_Query] = []
+    blocks: list["_Headline"] = []
+    stability: Verdict | None = None
+
+    def open_queries(self) -> int:
+        return sum(not q.settled for part in (self, *self.blocks) for q in part.queries)
+
+
+def enter_run(db: Connection, key: bytes, path: Path, *, simulated: bool) -> None:
+    """A run of the other kind is left out. One that cannot be read is listed in both."""
+    name = readable(os.fsdecode(key))
+    outside = name != readable(path.name)
+    listed: ListedRun = {"name": name, "status": "unreadable", "blocks": []}
+    identity, when = "", datetime.fromtimestamp(0)
+    with suppress(InputError, OSError):
+        folder = RunFolder(path)
+        run, found = folder.run, _headline(folder)
+        if simulated != bool((found and found.simulated) or run.config.simulation):
+            return
+        identity, when = run.identity, run.created
+        issued = _enter_certificates(db, folder, name)
+        if found or not (path / SUMMARY).exists():
+            listed = _listed(folder, name, found, issued, simulated)
+            _enter_parts(db, key, folder, found)
+            for deed in _deeds(folder, listed):
+                append(db, deed._replace(token=f"{identity} {deed.token}"))
+    row = [identity, when.timestamp(), when.date().isoformat(), listed["status"], outside]
+    db.execute("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", [key, *row, json.dumps(listed)])
+
+
+def enter_sites(db: Connection, path: Path) -> None:
+    rows = [(block_key(mark.block), mark.model_dump_json()) for mark in read_marks(path)[0]]
+    db.executemany("INSERT OR IGNORE INTO sites VALUES (?, ?)", rows)
+
+
+def _headline(folder: RunFolder) -> _Headline | None:
+    with suppress(InputError):
+        return validate(_Headline, read_json(folder.path / SUMMARY))
+    return None
+
+
+def _listed(
+    folder: RunFolder,
+    name: str,
+    found: _Headline | None,
+    issued: list[ListedCertificate],
+    simulated: bool,
+) -> ListedRun:
+    run, events = folder.run, folder.events()
+    listed: ListedRun = {
+        "name": name,
+        "status": "closed" if folder.closed() else "unfinished",
+        "kind": run.kind,
+        "purpose": run.purpose or run.kind,
+        "created": run.created.isoformat(),
+        "simulated": simulated,
+        "blocks": [
+            {**dump(Block, part.block), "scale": part.scale, "indenter": part.indenter}
+            for part in run.parts
+        ],
+        "operator": run.operator,
+        "machine": run.config.name,
+        "mean": None,
+        "unit": None,
+        "expanded": None,
+        "stopped": None,
+        "certificates": issued,
+    }
+    if found:
+        listed["status"] = "valid" if found.valid else "invalid"
+        listed |= {"mean": found.mean, "corrected_to_reference": found.corrected_to_reference}
+        listed |= {"unit": found.unit, "open_queries": found.open_queries()}
+        listed["expanded"] = found.uncertainty.expanded if found.uncertainty else None
+        listed["stopped"] = "; ".join(found.problems or ()) or None
+        return listed
+    stops = [event for event in events if event.what != "closed"][-1:]
+    listed["stopped"] = stops[0].reason if stops and stops[0].what == "stopped" else _NO_WORD
+    if closed := folder.closed():
+        listed["stopped"] = f"{listed['stopped']}. Closed by {closed.by}: {closed.reason}"
+    return listed
+
+
+def _enter_parts(db: Connection, key: bytes, folder: RunFolder, found: _Headline | None) -> None:
+    for part in folder.run.parts:
+        point = None
+        if part.check and found and found.stability and found.mean is not None:
+            point = Point(
+                when=folder.run.created,
+                value=found.mean,
+                indenter=part.indenter,
+                series=part.check.series(part.indenter),
+                verdict=found.stability,
+            )
+        records = [m and m.model_dump_json() for m in (part.indenter_record, part.check, point)]
+        names = block_key(part.block.id), block_key(part.indenter), scale_key(part.scale)
+        db.execute("INSERT INTO parts VALUES (?, ?, ?, ?, ?, ?, ?)", [key, *names, *records])
+    if verification := read_verification(folder.path):
+        for each in verification["parts"]:
+            scale = "" if each["subject"] == "depth" else verification["scale"]
+            row = [key, each["subject"], scale, each["passed"], each["due"]]
+            db.execute("INSERT INTO verifications VALUES (?, ?, ?, ?, ?)", row)
+
+
+def _enter_certificates(db: Connection, folder: RunFolder, name: str) -> list[ListedCertificate]:
+    certificates.finish_issuing(folder.path)
+    issued = certificates.listed(folder, name)
+    for each in issued:
+        row = [number_key(each["number"]), folder.run.identity, each["place"] or 0]
+        row.append(each["customer"].casefold())
+        db.execute(
+            """INSERT INTO certificates VALUES (?, ?, ?, ?, ?)
+            ON CONFLICT (key, identity, place, customer) DO UPDATE SET document = excluded.document
+            WHERE ? OR json_extract(document, '$.replaced_by') IS NULL""",
+            # An old copy of the folder must not bring a replaced certificate back to life.
+            [*row, json.dumps(each), bool(each["replaced_by"])],
+        )
+        what = "certificate issued" + (
+            f" in place of {each['replaces']}" if each["replaces"] else ""
+        )
+        who = (
+            f"{each['prepared_by'] or 'not stated'}; approved by {each['approved_by'] or 'nobody'}"
+        )
+        subject, when = f"{each['number']} of {name}", datetime.fromisoformat(each["time"])
+        append(db, Deed(who, what, subject, each["reason"], when, " ".join(map(str, row))))
+    return issued
+
+
+def _deeds(folder: RunFolder, listed: ListedRun) -> Iterator[Deed]:
+    run, name = folder.run, listed["name"]
+    operator, purpose = run.operator or "not stated", listed["purpose"]
+    yield Deed(operator, f"{purpose} started", name, "", run.created, "started")
+    for number, event in enumerate(folder.events()):
+        what = f"{purpose} {event.what}"
+        yield Deed(event.by or operator, what, name, event.reason, event.when, f"event {number}")
+    for place in range(len(run.parts)):
+        for each in folder.settlements(place):
+            what, token = f"query settled: {each.text}", f"settled {each.when}"
+            yield Deed(each.by, what, name, each.reason, each.when, token)
+    for path in folder.readings_files():
+        for fix in corrections_beside(folder.file(int(path.name.partition(".")[0]))):
+            what = (
+                f"readings of {path.name[:4]} corrected from {fix.before_mm} to {fix.readings_mm}"
+            )
+            yield Deed(fix.by, what, name, fix.reason, fix.when, f"corrected {fix.when}")
+    if listed["status"] in ("valid", "invalid"):
+        ended = datetime.fromtimestamp((folder.path / SUMMARY).stat().st_mtime)
+        what = f"{purpose} ended, {listed['status']}"
+        yield Deed(operator, what, name, listed["stopped"] or "", ended, listed["status"])
+    if found := read_verification(folder.path):
+        verdicts = [
+            f"{p['subject']} {'passed' if p['passed'] else 'FAILED'}" for p in found["parts"]
+        ]
+        when = datetime.fromisoformat(found["made"])
+        yield Deed(operator, ", ".join(verdicts), name, found["references"], when, "verified")

@@ -1,0 +1,73 @@
+"""Find runs."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from hsm.records.names import block_key, number_key, scale_key
+from hsm.records.registers.database import Registers
+from hsm.records.registers.index import key_of, refreshed
+
+if TYPE_CHECKING:
+    from hsm.documents.archive import ListedRun
+
+Status = Literal["valid", "invalid", "unfinished", "closed", "unreadable"]
+
+
+@dataclass(frozen=True)
+class Search:
+    """Case and punctuation are ignored, and `*` stands for any text. A customer may be a part."""
+
+    block: str = ""
+    indenter: str = ""
+    scale: str = ""
+    customer: str = ""
+    certificate: str = ""
+    since: date | None = None
+    until: date | None = None
+    status: Status | None = None
+    limit: int | None = None
+    outside: bool = True  # also the runs that were put outside the data folder
+
+
+def find_runs(registers: Registers, wanted: Search) -> "list[ListedRun]":
+    """Return them newest first."""
+    scale, number = scale_key(wanted.scale), wanted.certificate.strip()
+    of_part = {
+        "block GLOB ?": _pattern(block_key(wanted.block)),
+        "indenter GLOB ?": _pattern(block_key(wanted.indenter)),
+        "replace(scale, 'W', '') GLOB ?": _pattern(scale.replace("W", "")),  # HRB is HRBW
+    }
+    of_certificate = {
+        "instr(customer, ?)": wanted.customer.strip().casefold(),
+        "key GLOB ?": _pattern("*".join(map(number_key, number.split("*")))),
+    }
+    of_run = {
+        "day >= ?": wanted.since and wanted.since.isoformat(),
+        "day <= ?": wanted.until and wanted.until.isoformat(),
+        "status = ?": wanted.status,
+    }
+    clauses, values = ["1" if wanted.outside else "NOT outside"], list[object]()
+    for frame, conditions in (
+        ("{}", of_run),
+        ("path IN (SELECT path FROM parts WHERE {})", of_part),
+        ("identity IN (SELECT identity FROM certificates WHERE {})", of_certificate),
+    ):
+        if given := {clause: value for clause, value in conditions.items() if value}:
+            clauses.append(frame.format(" AND ".join(given)))
+            values += given.values()
+    query = f"SELECT document FROM runs WHERE {' AND '.join(clauses)} ORDER BY instant DESC LIMIT ?"
+    with refreshed(registers) as db:
+        return [json.loads(text) for (text,) in db.execute(query, [*values, wanted.limit or -1])]
+
+
+def find_run(registers: Registers, folder: Path) -> "ListedRun | None":
+    with refreshed(registers) as db:
+        rows = db.execute("SELECT document FROM runs WHERE path = ?", [key_of(registers, folder)])
+        return next((json.loads(text) for (text,) in rows.fetchall()), None)
+
+
+def _pattern(text: str) -> str:
+    return text.replace("[", "[[]").replace("?", "[?]")

@@ -1,0 +1,50 @@
+"""Check blocks with their checks, and the due dates of the direct verification."""
+
+from datetime import date
+from typing import NamedTuple
+
+from hsm.records.names import block_key, scale_key
+from hsm.records.registers.database import Connection
+from hsm.records.run import CheckBlock
+from hsm.uncertainty.control_chart import Point
+
+
+class Due(NamedTuple):
+    subject: str
+    scale: str  # empty: it holds for all
+    made: date
+    passed: bool
+    due: date | None
+
+
+def check_blocks(db: Connection) -> list[CheckBlock]:
+    rows = db.execute("SELECT document FROM check_blocks ORDER BY scale, block")
+    return [CheckBlock.model_validate_json(text) for (text,) in rows]
+
+
+def store_check_block(db: Connection, marked: CheckBlock) -> None:
+    row = [block_key(marked.block), scale_key(marked.scale), marked.model_dump_json()]
+    db.execute("REPLACE INTO check_blocks VALUES (?, ?, ?)", row)
+
+
+def checks_of(db: Connection, marked: CheckBlock) -> list[Point]:
+    """Return them in order. A copy of a run's folder does not count again."""
+    rows = db.execute(
+        """SELECT check_point FROM parts JOIN runs USING (path)
+        WHERE block = ? AND scale = ? AND check_point IS NOT NULL
+        GROUP BY identity ORDER BY instant""",
+        [block_key(marked.block), scale_key(marked.scale)],
+    )
+    return [Point.model_validate_json(text) for (text,) in rows]
+
+
+def dues(db: Connection) -> list[Due]:
+    """Return the latest direct verification of each subject and scale."""
+    rows = db.execute(
+        """SELECT subject, scale, day, passed, due, max(instant)
+        FROM verifications JOIN runs USING (path) GROUP BY scale, subject"""
+    )
+    return [
+        Due(subject, scale, date.fromisoformat(day), bool(passed), due and date.fromisoformat(due))
+        for subject, scale, day, passed, due, _ in rows
+    ]

@@ -1,0 +1,29 @@
+"""A laboratory's logo."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from hsm.errors import InputError
+from hsm.inputs.text import read_bytes
+
+
+class Logo(NamedTuple):
+    name: str
+    media_type: str
+    data: bytes
+
+
+def read_logo(file: str) -> Logo | None:
+    if not file:
+        return None
+    try:
+        data = read_bytes(path := Path(file), limit_mb=2)
+    except InputError as error:
+        raise InputError(f"the logo {error}") from None
+    if data.startswith(b"\x89PNG"):
+        return Logo("logo.png", "image/png", data)
+    if data.startswith(b"\xff\xd8"):
+        return Logo("logo.jpg", "image/jpeg", data)
+    if b"<svg" in data[:2000]:
+        return Logo("logo.svg", "image/svg+xml", data)
+    raise InputError(f"the logo {path}: is no PNG, JPEG or SVG picture")

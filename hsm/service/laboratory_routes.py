@@ -1,0 +1,92 @@
+"""Routes over the registers: certificates, indenters, stability, the audit trail and backups."""
+
+import tempfile
+from pathlib import Path
+from shutil import rmtree
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from fastapi.responses import FileResponse
+from starlette.background import BackgroundTask
+
+from hsm.documents.archive import AuditTrail, Certificates
+from hsm.documents.base import dump
+from hsm.documents.indenter import Indenter as RegisteredIndenter
+from hsm.documents.stability import CheckBlock, Stability
+from hsm.model import Text
+from hsm.procedures import check_blocks, indenters
+from hsm.procedures.control_state import stability_of
+from hsm.procedures.laboratory import registers_of
+from hsm.records.registers.audit import trail
+from hsm.records.registers.index import refreshed
+from hsm.records.registers.numbers import register_of_certificates
+from hsm.service import jobs, replies
+from hsm.service.station import Station
+from hsm.uncertainty.indenters import Indenter
+
+Limit = Annotated[int, Query(ge=1)]
+
+
+def laboratory_routes(station: Station, helper: jobs.Jobs) -> APIRouter:
+    router, config = APIRouter(prefix="/api", responses=replies.STORED), station.config
+    registers = registers_of(config)
+
+    @router.get("/certificates")
+    def certificates(limit: Limit = 200) -> Certificates:
+        """The certificates that were issued, and the number that is proposed for the next."""
+        return register_of_certificates(registers, limit)
+
+    @router.get("/indenters")
+    def list_indenters() -> list[RegisteredIndenter]:
+        """The registered indenters."""
+        return indenters.registered(config)
+
+    @router.post("/indenters")
+    def register_indenter(indenter: Indenter, by: Text = "") -> RegisteredIndenter:
+        """Register an indenter, or change the given keys of one."""
+        return indenters.register(config, indenter.model_dump(exclude_unset=True), by)
+
+    @router.get("/stability")
+    def stability() -> Stability:
+        """The check blocks with their charts, and the due dates of the direct verification."""
+        return stability_of(config)
+
+    @router.post("/stability/blocks")
+    def mark(marking: check_blocks.Marking) -> CheckBlock:
+        """Mark a block as a check block, or change its details."""
+        return dump(CheckBlock, check_blocks.mark(config, marking))
+
+    @router.post("/stability/changes")
+    def change(change: check_blocks.ChartChange) -> CheckBlock:
+        """Begin a chart anew, or retire its block."""
+        return dump(CheckBlock, check_blocks.change_chart(config, change))
+
+    @router.get(
+        "/stability/chart", response_class=Response, responses=replies.download("image/png")
+    )
+    async def chart(block: str, scale: str) -> Response:
+        """One check block's charts."""
+        if not (image := await helper.run(jobs.chart_image, config, block, scale)):
+            raise HTTPException(404, "no such check block")
+        return Response(image, media_type="image/png", headers={"Cache-Control": "no-store"})
+
+    @router.get("/audit")
+    def audit(text: str = "", limit: Limit = 200) -> AuditTrail:
+        """The latest entries of the audit trail that hold a text."""
+        with refreshed(registers) as db:
+            return trail(db, text, limit)
+
+    @router.get(
+        "/backup", response_class=FileResponse, responses=replies.download("application/zip")
+    )
+    async def backup() -> FileResponse:
+        """A consistent copy of the data folder."""
+        scratch = Path(tempfile.mkdtemp())
+        try:
+            made = await helper.run(jobs.zip_backup, registers.data, scratch)
+        except BaseException:
+            rmtree(scratch)
+            raise
+        return FileResponse(made, filename=made.name, background=BackgroundTask(rmtree, scratch))
+
+    return router

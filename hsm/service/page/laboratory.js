@@ -1,0 +1,111 @@
+// The views of indenters, of the machine's stability, and of the registers.
+import { Refusal, get, number, post } from "./api.js";
+import { byId, el, figure, fill, fixed, hint, problem, table, tag } from "./dom.js";
+import { choice, day, decimal, download, face, faceField, field, folded, formOf, signed } from "./fields.js";
+import { attended } from "./form.js";
+import { sentence } from "./wording.js";
+
+const panel = (...content) => el("section", { class: "panel" }, content);
+const title = (text) => el("h2", {}, text);
+const scaleField = () => field("scale", "Scale", { required: true, list: "scales", autocomplete: "off" });
+const start = (path, request) => post(`${path}?${attended()}`, request).then(() => (location.hash = ""));
+const sized = ({ diameter_mm, ...rest }) => ({ ...rest, ...face(diameter_mm) });
+
+const shape = (each) =>
+  [["angle_deg", "°"], ["radius_mm", " mm tip"], ["ball_mm", " mm"]].filter(([key]) => each[key] != null).map(([key, unit]) => `${each[key]}${unit} (u ${each[`u_${key}`]})`).join(", ");
+
+function compare({ blocks, scale, diameter_mm, ...rest }) {
+  const named = blocks.split(";").filter((text) => text.trim()).map((text) => /^(.+)=(.+)$/.exec(text.trim()));
+  if (named.includes(null)) throw new Refusal("", { blocks: "Write each block as its identity, = and its nominal hardness." });
+  return start("comparisons", { ...rest, blocks: named.map(([, block, nominal]) => ({ block, scale, nominal: number(nominal, "blocks"), ...face(diameter_mm) })) });
+}
+
+async function indenters(again) {
+  const all = await get("indenters");
+  const measured = (name, text) => [decimal(name, text), decimal(`u_${name}`, `u of that`)];
+  return [
+    panel(
+      title("Register an indenter"),
+      hint("For one that is registered, what you fill in is changed."),
+      formOf(
+        [field("id", "Identity", { required: true }), choice("kind", "Kind", ["diamond", "ball", "vickers"]), measured("angle_deg", "Angle / °"), measured("radius_mm", "Tip radius / mm"), measured("ball_mm", "Ball diameter / mm"),
+          field("certificate", "Its certificate"), day("due", "Due"), decimal("earlier_indentations", "Earlier indentations"), field("by", "Your name")],
+        "Register",
+        ({ by = "", ...indenter }) => post(`indenters?${new URLSearchParams({ by })}`, indenter).then(again),
+      ),
+    ),
+    panel(
+      title("Indenters"),
+      all.length ? table(["Identity", "Kind", "As measured", "Certificate", "Due", "Indentations"], all.map((each) => [each.id, each.kind, shape(each), each.certificate, each.due, each.indentations])) : hint("None is registered."),
+      all.flatMap((each) => each.comparisons.map((found) => [
+        el("h3", {}, `${each.id} on ${found.scale}, to read as ${found.reference.id} (${found.made})`),
+        table(["Block", "Hardness", "Add", "u"], found.differences.map((row) => [row.block, fixed(row.hardness), fixed(row.value, 3), fixed(row.u, 3)])),
+      ])),
+      folded("Compare two indenters", formOf(
+        [field("indenter", "Indenter to compare", { required: true }), field("reference", "Reference indenter", { required: true }), scaleField(),
+          field("blocks", "Blocks", { required: true, wide: true, placeholder: "A17 = 25; B4 = 60" }), faceField(), decimal("pairs", "Pairs on each", { placeholder: "5" }), field("operator", "Operator")],
+        "Start the comparison", compare)),
+    ),
+  ];
+}
+
+function chart(found, again) {
+  const { block, scale, points, reproducibility, retired } = found;
+  const change = (text, retire) => folded(text, signed("stability/changes", [], text, () => ({ block, scale, retire }), again));
+  return [
+    el("h2", {}, `${block} on ${scale} `, tag(retired ? "retired" : found.problem ? "attention" : "valid", retired ? "retired" : found.problem ? "needs attention" : "in control")),
+    found.problem && problem(sentence(found.problem)),
+    hint(`Checks so far: ${points.length}. `, !retired && `The next is due on ${found.due}. `, reproducibility && `Reproducibility ${figure(reproducibility.u, 2)} ${found.unit}.`),
+    !retired && formOf([field("indenter", "Indenter for this check", { value: found.indenter }), field("operator", "Operator of this check")], `Check ${block}`, (values) => start("checks", { ...values, block, scale })),
+    points.length > 0 && el("img", { src: `api/stability/chart?${new URLSearchParams({ block, scale, at: points.length })}`, alt: `Control charts of ${block}` }),
+    !retired && [change("Begin the chart anew", false), change("Retire the block", true)],
+  ];
+}
+
+async function stability(again) {
+  const { charts, verifications } = await get("stability");
+  const parts = ["hysteresis", "force", "depth"];
+  const verify = (values, form) => start("verifications", { ...sized(values), skip: parts.filter((name) => !form.elements[name].checked) });
+  const specimen = (name) => [field("block", name, { required: true }), scaleField(), decimal("nominal", "Nominal hardness", { required: true }), field("indenter", "Indenter"), faceField()];
+  return [
+    panel(
+      title("Mark a check block"),
+      formOf([specimen("Check block"), decimal("every_days", "Days between checks", { placeholder: "30" }), field("by", "Your name")], "Mark it", (values) => post("stability/blocks", sized(values)).then(again)),
+      el("h2", { class: "next" }, "Direct verification"),
+      verifications.length ? table(["Subject", "Scale", "Made", "Due"], verifications.map((each) => [each.subject, each.scale || "all", each.made, el("span", { class: each.problem && "bad" }, each.due ?? "failed")])) : hint("None is on record."),
+      folded("Make a direct verification", formOf(
+        [specimen("Scrap block"), field("operator", "Operator"), field("references", "References, with their certificates", { wide: true }),
+          parts.map((name) => el("label", { class: "check" }, el("input", { type: "checkbox", name, checked: true }), `Verify the ${name}`))],
+        "Start the verification", verify)),
+    ),
+    panel(charts.length ? charts.map((each) => chart(each, again)) : hint("No block is marked as a check block.")),
+  ];
+}
+
+async function records() {
+  const { certificates, next_number } = await get("certificates");
+  const entries = el("div", { class: "words" });
+  async function search({ text = "" }) {
+    const trail = await get(`audit?${new URLSearchParams({ text })}`);
+    fill(entries, trail.broken_at ? problem(`The trail has been edited at or before entry ${trail.broken_at}.`) : hint("The trail is unbroken."),
+      table(["When", "Who", "What", "Why"], trail.entries.map((each) => [each.when.slice(0, 16).replace("T", " "), each.who, `${each.subject}: ${each.what}`, each.why])));
+  }
+  await search({});
+  return [
+    panel(
+      title("Certificates"),
+      hint(`The next number is ${next_number}.`),
+      el("div", { class: "words" }, table(["Number", "Block", "Customer"], certificates.map((each) => [[el("a", { href: `#runs/${encodeURIComponent(each.run)}` }, each.number), each.replaced_by && [" ", tag("retired", "withdrawn")]], each.block, each.customer]))),
+      el("div", { class: "actions" }, download("backup", "Back up everything (zip)")),
+    ),
+    panel(title("Audit trail"), formOf([field("text", "Entries that hold", { wide: true })], "Search the trail", search, ""), entries),
+  ];
+}
+
+export const VIEWS = { indenters, stability, records };
+
+export async function showLaboratory(name) {
+  const view = byId(`view-${name}`);
+  const again = () => showLaboratory(name).then(() => view.focus());
+  fill(view, await VIEWS[name](again).catch((refusal) => panel(problem(refusal.message))));
+}
