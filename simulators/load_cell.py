@@ -17,7 +17,7 @@ class LoadCell:
         self._recent_n = self._first_n = self._second_n = 0.0
 
     def step(self, force_n: float) -> float:
-        taken_off_n = max(self._recent_n - force_n, 0.0) * self._kept
+        taken_off_n = (self._recent_n - force_n) * self._kept if self._recent_n > force_n else 0.0
         self._recent_n = force_n + taken_off_n
         self._first_n += self._weight * (force_n + self._memory * taken_off_n - self._first_n)
         self._second_n += self._weight * (self._first_n - self._second_n)

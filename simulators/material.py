@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 _CONE_SLOPE = math.tan(math.radians(30))
 _CREEP = 0.0032  # of the depth, per e-fold of time: gives the t_td sensitivity of HRC
@@ -24,11 +25,16 @@ class Indenter:
         a, r = contact_radius_um, self.radius_um
         if self.shape == "vickers":
             return a * math.sqrt(math.pi / self.pyramid_area)
+        slope, blend = self._cone
+        on_sphere = a if a < blend else blend
+        return r - math.sqrt(r * r - on_sphere**2) + (a - on_sphere) * slope
+
+    @cached_property
+    def _cone(self) -> tuple[float, float]:
+        """Its slope, and the radius at which it leaves the sphere."""
         # A ball pressed to near its equator is continued as a cone, to keep this defined.
         slope = self.cone_slope if self.shape == "diamond" else 3.0
-        blend = r * slope / math.hypot(1, slope)
-        on_sphere = min(a, blend)
-        return r - math.sqrt(r * r - on_sphere**2) + (a - on_sphere) * slope
+        return slope, self.radius_um * slope / math.hypot(1, slope)
 
 
 @dataclass(frozen=True)
@@ -46,11 +52,15 @@ class Material:
         return 1.35 if self.indenter.shape == "vickers" else 1.5
 
     def contact_radius_um(self, force_n: float) -> float:
-        area = max(force_n, 0.0) / (math.pi * self.pressure_n_um2)
-        # Meyer's law: under a rounded tip the pressure grows with the strain a/R.
+        per_area, factor, power = self._meyer
+        return math.pow(force_n / per_area * factor, power) if force_n > 0 else 0.0
+
+    @cached_property
+    def _meyer(self) -> tuple[float, float, float]:
+        """Meyer's law: under a rounded tip the pressure grows with the strain a/R."""
         index = self.meyer_index or (2.2 if self.indenter.shape == "ball" else 2.0)
         tip_um = self.indenter.radius_um if self.indenter.shape == "ball" else Indenter.radius_um
-        return math.pow(area * math.pow(0.4 * tip_um, index - 2), 1 / index)
+        return math.pi * self.pressure_n_um2, math.pow(0.4 * tip_um, index - 2), 1 / index
 
     def stiffness_n_um(self, force_n: float) -> float:
         return 2 * self.reduced_modulus_n_um2 * self.contact_radius_um(force_n)
@@ -69,7 +79,7 @@ class Material:
             return 0.0
         m = self.unloading_exponent
         whole = m * peak_n / self.stiffness_n_um(peak_n)
-        return whole * (1 - math.pow(max(force_n, 0.0) / peak_n, 1 / m))
+        return whole * (1 - math.pow(force_n / peak_n, 1 / m)) if force_n > 0 else whole
 
 
 def creep_um(depth_um: float, held_s: float, relaxation_um: float = 0.0) -> float:

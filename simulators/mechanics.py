@@ -80,20 +80,23 @@ class Indentation:
         before = self.force_n, self.indenter_um
         self._advance_hold(self.pace * dt)
         contact_um = self._contact_position(self.force_n)
-        if self._pressing_n(support_um - contact_um) != self.force_n:
-            self.force_n = self._balance(support_um)
+        if (pressing_n := self._pressing_n(support_um - contact_um)) != self.force_n:
+            self.force_n = self._balance(support_um, pressing_n)
             contact_um = self._contact_position(self.force_n)
         if self.force_n > self.peak_n:
             self._peak_depth_um = self._depth_um(self.force_n)
             self.peak_n = self.force_n
         if self._frame.hysteresis_um:
             self._kept_um = self._keeps_um(self.force_n) if self.force_n else 0.0
-        self.most_hung_n = max(self.most_hung_n, self.hanging_n)
-        self.indenter_um = min(support_um, contact_um)
+        # Here and below, comparisons stand for min and max: this runs every millisecond.
+        if self.hanging_n > self.most_hung_n:
+            self.most_hung_n = self.hanging_n
+        self.indenter_um = support_um if support_um < contact_um else contact_um
         if self.force_n != before[0]:
             self._note_crossings(*before, time_s, dt)
         self.phase = self._next_phase(support_um < self._lowest_um - 0.5)
-        self._lowest_um = max(self._lowest_um, support_um)
+        if support_um > self._lowest_um:
+            self._lowest_um = support_um
 
     @property
     def deepest_um(self) -> float:
@@ -122,33 +125,33 @@ class Indentation:
         if (beyond_um := stretch_um - self._preloaded_um - self._gap_um) <= 0:
             return first
         if frame.separate_links:
-            return min(first + frame.link_n(beyond_um), self.total_n)
-        return min(frame.link_n(self._preloaded_um + beyond_um), self.total_n)
+            force_n = first + frame.link_n(beyond_um)
+        else:
+            force_n = frame.link_n(self._preloaded_um + beyond_um)
+        return force_n if force_n < self.total_n else self.total_n
 
     def _pressing_n(self, stretch_um: float) -> float:
         """Return the force on the block: it changes only once the guides' friction is overcome."""
         hanging = self.hanging_n = self._link_force(stretch_um)
-        return max(min(self.force_n, hanging + self._friction_n), hanging - self._friction_n, 0.0)
+        if (force_n := self.force_n) > hanging + self._friction_n:
+            force_n = hanging + self._friction_n
+        elif force_n < hanging - self._friction_n:
+            force_n = hanging - self._friction_n
+        return force_n if force_n > 0 else 0.0
 
-    def _balance(self, support_um: float) -> float:
+    def _balance(self, support_um: float, pressing_n: float) -> float:
         """Solve F = link(support - indenter(F)) by false position; the excess is monotonic."""
-
-        def excess(force: float) -> float:
-            return force - self._pressing_n(support_um - self._contact_position(force))
-
         a = self.force_n
-        b = a - (excess_a := excess(a))  # the link's own force, which brackets the root
-        excess_b = excess(b)
+        b = a - (excess_a := a - pressing_n)  # the link's own force, which brackets the root
+        excess_b = b - (pressing_n := self._pressing_n(support_um - self._contact_position(b)))
         for _ in range(60):
-            if abs(excess_b) < 1e-6:
+            if -1e-6 < excess_b < 1e-6:
                 break
             c = b - excess_b * (b - a) / (excess_b - excess_a)
-            excess_c = excess(c)
+            excess_c = c - (pressing_n := self._pressing_n(support_um - self._contact_position(c)))
             a, excess_a = (b, excess_b) if excess_c * excess_b < 0 else (a, excess_a / 2)
             b, excess_b = c, excess_c
-        return self._pressing_n(
-            support_um - self._contact_position(b)
-        )  # exactly the weights on a plateau
+        return pressing_n  # exactly the weights on a plateau
 
     def _contact_position(self, force_n: float) -> float:
         position = self.surface_um + self._depth_um(force_n) + self._frame.compliance_um_n * force_n

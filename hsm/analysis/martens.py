@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
+from hsm.analysis.baseline import Baseline, levelled_contact, sloping_baseline
 from hsm.analysis.checks import judge
 from hsm.analysis.depth_error import slow_error_um, wander_um, with_skew
 from hsm.analysis.inputs import Method, Noise, Problem, Trace
 from hsm.analysis.loading import Hold, find_hold, passing, require_force
+from hsm.analysis.plausibility import impossible, judge_zero
 from hsm.analysis.results import Instrumented, Result, ZeroPoint
 from hsm.analysis.signals import between, line, noise_of
 from hsm.analysis.single_force import single_force_timings
+from hsm.analysis.threshold_fit import NoFit
 from hsm.analysis.unloading import contact_depth_um, fit_unloading, modulus_gpa, projected_area_um2
 from hsm.analysis.zero_point import Contact, NoApproach, find_contact
 from hsm.model import Array
@@ -29,11 +32,15 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
     problems: list[str] = []
     warnings: list[str] = []
     depth_um = frame_free_depth_um(trace, method.compliance_um_n)
-    contact, origin_um = _origin(trace, depth_um, method, problems, warnings)
+    # Dead weights hang free, but another instrument's guides may be springs.
+    baseline = Baseline() if method.cycle else sloping_baseline(depth_um, trace.force_n)
+    contact, origin_um = _origin(trace, depth_um, baseline, method, problems, warnings)
     zero_point = contact.zero_point if contact else None
     if contact and method.u_skew_s and method.revision > 1:
         zero_point = with_skew(contact, trace, method.u_skew_s)
-    force_n = trace.force_n - (zero_point.beta[0] if zero_point else 0.0)
+    force_n = baseline.taken_off(depth_um, trace.force_n) - (
+        zero_point.beta[0] if zero_point else 0.0
+    )
     hold = find_hold(trace.time_s, force_n)
     if expected_n := method.force_n or scale.force_n:
         require_force("test", hold.force_n, expected_n, method)
@@ -51,6 +58,12 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
     if origin_um is not None and h_max_um < 1e-7:
         problems.append("the deepest point is not below the surface")
         origin_um = None
+    if origin_um is not None and not method.cycle:
+        doubt, refutation = judge_zero(curve, held.start, h_max_um, found, method, bool(contact))
+        warnings += filter(None, [doubt])
+        if refutation:
+            problems.append(refutation)
+            origin_um = None
     if origin_um is not None:
         hardness = martens_mpa(f_max_n, h_max_um, method.pyramid)
         found["h_max_um"] = h_max_um
@@ -67,6 +80,8 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
         _add_unloading(found, curve, held, h_max_um, method)
     except Problem as problem:
         problems.append(str(problem))
+    if method.revision > 1:
+        problems += impossible(found, hardness)
     return Result(
         scale=scale.name,
         hardness=hardness,
@@ -82,26 +97,36 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
 
 
 def _origin(
-    trace: Trace, depth_um: Array, method: Method, problems: list[str], warnings: list[str]
+    trace: Trace,
+    depth_um: Array,
+    baseline: Baseline,
+    method: Method,
+    problems: list[str],
+    warnings: list[str],
 ) -> tuple[Contact | None, float | None]:
     """Return the fitted contact, and the depth that counts as the surface."""
     force_n = trace.force_n
     try:
-        contact = find_contact(
-            depth_um,
-            force_n,
-            method.noise,
-            slow_um=slow_error_um(trace, method),
-            resting=method.resting,
-        )
+        if baseline.slope_n_um:
+            contact = levelled_contact(depth_um, force_n, baseline, method.noise)
+        else:
+            slow_um = slow_error_um(trace, method)
+            contact = find_contact(
+                depth_um, force_n, method.noise, slow_um=slow_um, resting=method.resting
+            )
     except NoApproach as problem:
         # Many instruments find the contact themselves, and export only what follows it.
         # That is believed only if the first sample lies where a pyramid's parabola puts it.
         peak = int(force_n.argmax())
         share = abs(force_n[0] / force_n[peak]) if force_n[peak] > 0 else 1.0
         if share < 0.01 and abs(depth_um[0] - depth_um[peak] * share**0.5) < 0.03 * depth_um[peak]:
-            warnings.append(f"{problem}; depth is counted from the file's own zero, unchecked")
+            warnings.append(f"{problem}; depth is counted from the file's own zero")
             return None, 0.0
+        problems.append(str(problem))
+        return None, None
+    except NoFit as problem:
+        if method.cycle:
+            raise
         problems.append(str(problem))
         return None, None
     warnings += contact.warnings

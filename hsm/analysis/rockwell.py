@@ -41,7 +41,7 @@ class _Instants:
 
 def analyse_rockwell(trace: Trace, scale: RockwellScale, method: Method) -> Result:
     if not trace.timed:
-        raise Problem("a Rockwell trace needs a time column")
+        raise Problem("a Rockwell trace needs a time column; name it by --columns time=NUMBER:UNIT")
     interval_s = median(np.diff(trace.time_s[:2000]))
     if interval_s > 1 / SLOWEST_HZ:
         raise Problem(f"sampled at {1 / interval_s:.3g} Hz: a Rockwell cycle needs 50 Hz or more")

@@ -16,6 +16,10 @@ _MOST_STEPS = 60
 _CONVERGED = 1e-4  # of χ²: the estimate is then within 1 % of its uncertainty
 
 
+class NoFit(Problem):
+    """The force rises, but the model finds no contact in it."""
+
+
 @dataclass(frozen=True)
 class ThresholdFit:
     parameters: Array  # γ, β0, β1, β2
@@ -74,11 +78,11 @@ def fit_threshold(
                 break  # a point sits on the kink, where χ² has a corner
             best = trial
         else:
-            raise Problem("the zero-point fit does not converge")
+            raise NoFit("the zero-point fit does not converge")
         if not (np.diag(best.covariance) > 0).all():
             raise np.linalg.LinAlgError
     except np.linalg.LinAlgError:
-        raise Problem("no contact: the data do not determine a zero point") from None
+        raise NoFit("no contact: the data do not determine a zero point") from None
     return best
 
 

@@ -17,7 +17,7 @@ ContactModel = Literal["auto", "parabola", "linear-term"]
 _SIGNIFICANCE = 0.001
 _LINEAR_TERM_GAIN = 10.83  # χ² with one degree of freedom at that significance
 _SLOW_SHARE = 0.25  # of a slow error, that one smooth term can take up
-_SEARCH_POINTS = 400
+_SEARCH_POINTS, _FIT_POINTS = 400, 50_000
 _FEWEST_BASELINE, _FEWEST_IN_CONTACT = 5, 40
 _NO_RISE = "no contact inside the data: the force never rises out of its noise"
 
@@ -32,6 +32,7 @@ class Contact:
     zero_point: ZeroPoint
     fit: ThresholdFit
     warnings: tuple[str, ...]
+    averaged: int = 1  # samples in each point of the fit
 
 
 def find_contact(
@@ -50,7 +51,7 @@ def find_contact(
     that changes too slowly to average out: a misfit of that size says nothing against a model.
     `resting` is as in a `Method`.
     """
-    rows = _first_loading(depth_um, force_n, sphere_up_to_n)
+    rows = first_loading(depth_um, force_n, sphere_up_to_n)
     assumed = noise or estimate_noise(depth_um[rows], force_n[rows])
     loading_n = force_n[rows]
     if np.ptp(loading_n) < 12 * assumed.force_n:
@@ -62,9 +63,9 @@ def find_contact(
     surplus = baseline - max(3 * (len(loading_n) - baseline), 100)
     rows = slice(rows.start + max(surplus, 0), rows.stop)
     rows, found, narrowed = _search(depth_um, force_n, rows, assumed, model, slow_um, resting)
-    x, y = depth_um[rows], force_n[rows]
+    x, y, weighting = _condensed(depth_um[rows], force_n[rows], assumed, _FIT_POINTS)
     linear_term = len(found.free) == 4
-    fit = fit_threshold(x, y, assumed, linear_term=linear_term, start=found.parameters)
+    fit = fit_threshold(x, y, weighting, linear_term=linear_term, start=found.parameters)
     gamma = fit.parameters[0]
     freedom = len(x) - len(fit.free)
     scatter = fit.chi_squared / freedom
@@ -82,7 +83,7 @@ def find_contact(
     covariance = inflation * fit.covariance
     if narrowed or sphere_up_to_n or (linear_term and model == "auto"):
         # On a rounded tip the two models fall on either side of the contact.
-        covariance[0, 0] += _model_error(x, y, assumed, fit) ** 2 / 2
+        covariance[0, 0] += _model_error(x, y, weighting, fit) ** 2 / 2
     u_um = float(np.sqrt(covariance[0, 0]))
     if (depth_um[: rows.stop] < gamma - 2 * max(u_um, assumed.depth_um)).sum() < _FEWEST_BASELINE:
         raise NoApproach
@@ -96,7 +97,7 @@ def find_contact(
         reduced_chi_squared=scatter,
         lack_of_fit_p=p_value,
     )
-    return Contact(zero_point, fit, tuple(warnings))
+    return Contact(zero_point, fit, tuple(warnings), (rows.stop - rows.start) // len(x))
 
 
 def estimate_noise(depth_um: Array, force_n: Array) -> Noise:
@@ -109,7 +110,7 @@ def estimate_noise(depth_um: Array, force_n: Array) -> Noise:
     )
 
 
-def _first_loading(depth_um: Array, force_n: Array, up_to_n: float | None) -> slice:
+def first_loading(depth_um: Array, force_n: Array, up_to_n: float | None = None) -> slice:
     """Return the rows from the indenter's highest point until the force first stops rising."""
     peak = int(force_n.argmax())
     lowest, span = force_n[: peak + 1].min(), np.ptp(force_n[: peak + 1])
@@ -162,9 +163,11 @@ def _search(
         rows, narrowed = slice(rows.start + first, rows.start + last), True
 
 
-def _condensed(x: Array, y: Array, noise: Noise) -> tuple[Array, Array, Noise]:
+def _condensed(
+    x: Array, y: Array, noise: Noise, points: int = _SEARCH_POINTS
+) -> tuple[Array, Array, Noise]:
     """Average neighbours, which keeps the information and makes the search quick."""
-    size = len(x) // _SEARCH_POINTS
+    size = len(x) // points
     if size < 2:
         return x, y, noise
     smaller = {name: sigma / size**0.5 for name, sigma in noise}

@@ -12,13 +12,16 @@ from hsm.cli.output import fixed, print_json, print_table, say
 def readings(
     table: Annotated[Path, typer.Argument(help="Two diameters or diagonals a row.")],
     scale: Annotated[
-        str | None, typer.Option(help="Such as 'HV 1'. Default: the table's own.")
+        str | None,
+        typer.Option(
+            help="Such as 'HV 1', or 'HV' with a column of loads. Default: the table's own."
+        ),
     ] = None,
     unit: Annotated[str | None, typer.Option(help="Of readings whose header states none.")] = None,
     columns: options.Columns = None,
     as_json: options.JsonFlag = False,
 ) -> None:
-    """Compute Brinell or Vickers hardness from microscope readings.
+    """Compute Brinell, Vickers or Knoop hardness from microscope readings.
 
     Example: hsm readings export.txt --scale "HV 1" --unit um
     """
@@ -30,9 +33,14 @@ def readings(
         print_json(document)
     else:
         print_table(
-            ["Line", "d1 / mm", "d2 / mm", "Scale", "Hardness", "Note"],
+            ["Line", "Block", "d1 / mm", "d2 / mm", "Scale", "Hardness", "Note"],
             (
-                [str(row["line"]), *(fixed(mm, 5) for mm in row["readings_mm"]), row["scale"]]
+                [
+                    str(row["line"]),
+                    row["block"],
+                    *(fixed(mm, 5) for mm in row["readings_mm"]),
+                    row["scale"],
+                ]
                 + [fixed(row["hardness"], 1), "; ".join(row["problems"])]
                 for row in rows
             ),
@@ -40,10 +48,9 @@ def readings(
         say("Columns used: " + "; ".join(document["columns"].values()))
         for note in document["notes"]:
             say(note, "yellow")
-        if document["mean"] is not None:
-            say(
-                "Mean of {counted}: {mean:.2f}, range {range:.2f}".format(**document),
-                "bold",
-            )
+        for group in filter(lambda group: group["counted"], document["groups"]):
+            block = f"{group['block']}: " * bool(group["block"])
+            text = "Mean of {counted}: {mean:.2f} {scale}, range {range:.2f}".format(**group)
+            say(block + text, "bold")
     if not any(row["counted"] for row in rows):
         raise typer.Exit(1)

@@ -12,7 +12,7 @@ from hsm.errors import InputError
 
 def replay(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="HDF5 files, tables or folders.")
+        list[Path], typer.Argument(metavar="PATH...", help="HDF5 files, tables, zips or folders.")
     ],
     scale: Annotated[str | None, typer.Option(help="Of a table: a Rockwell scale, or HM.")] = None,
     indenter: Literal["vickers", "berkovich", "modified-berkovich"] | None = None,
@@ -73,7 +73,7 @@ def replay(
                     found.trace,
                     found.result,
                     found.method,
-                    file.name,
+                    " ".join([Path(rows[-1]["file"]).name, rows[-1].get("name", "")]).strip(),
                     simulated=found.simulated,
                 )
     if unread == len(rows):

@@ -28,7 +28,8 @@ _INSTRUMENTED = {
 
 
 def _name(row: Indentation) -> str:
-    return f"{row['file']} #{row['test']}" if row.get("test") else str(row["file"])
+    number, name = f" #{row.get('test')}", f" ({row.get('name')})"
+    return row["file"] + number * bool(row.get("test")) + name * bool(row.get("name"))
 
 
 def show_indentations(rows: Sequence[Indentation]) -> None:

@@ -53,7 +53,7 @@ def sensitivity(
     if source.is_dir():
         blocks = _fit_folder(source, fit, plot)
     else:
-        blocks = [_fit_table(source, columns, fit, plot)]
+        blocks = [_fit_table(source, columns, scale, fit, plot)]
         blocks[0]["scale"] = scale and parse_scale(scale).name
     if save:
         name = f"sweep {source.resolve().name}"
@@ -69,12 +69,16 @@ def sensitivity(
 
 
 def _fit_table(
-    path: Path, columns: str | None, fit: "Callable[[Campaign], Fit]", plot: Path | None
+    path: Path,
+    columns: str | None,
+    scale: str | None,
+    fit: "Callable[[Campaign], Fit]",
+    plot: Path | None,
 ) -> "TitledFit":
     from hsm.records.summary import fit_document
     from hsm.records.tables.campaigns import read_campaign
 
-    campaign, table = read_campaign(path, columns)
+    campaign, table = read_campaign(path, columns, scale)
     found = fit(campaign)
     simulated = any(text.lower() == "true" for text in table.texts.get("simulated", ()))
     if plot:

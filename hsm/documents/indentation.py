@@ -75,6 +75,7 @@ class Indentation(Outcome):
     analysis_revision: NotRequired[Annotated[int, about("Of the method that gave it")]]
     # Of tables
     test: NotRequired[Annotated[int | None, about("From 1, if the file has several")]]
+    name: NotRequired[Annotated[str, about("What the file calls it: its sheet, label or title")]]
     samples: NotRequired[Annotated[int, about("How many were read")]]
     columns: NotRequired[Annotated[dict[str, str], about("The heading used for each role")]]
 
@@ -89,11 +90,20 @@ class Replay(Document):
 
 class Reading(Document):
     line: Annotated[int, about("Of the table")]
+    block: NotRequired[Annotated[str, about("Its sheet and block, if the file has several")]]
     scale: Annotated[str, about("The scale's designation")]
     readings_mm: Annotated[list[float | None], about("Two diameters or diagonals")]
     hardness: Annotated[float | None, about("From their mean")]
     problems: Annotated[list[str], about("With the warnings")]
     counted: Annotated[bool, about("Whether it is valid")]
+
+
+class ReadingGroup(Document):
+    block: Annotated[str, about("As in its rows")]
+    scale: Annotated[str, about("The scale's designation")]
+    mean: Annotated[float | None, about("Of those counted")]
+    range: Annotated[float | None, about("Of those counted")]
+    counted: Annotated[int, about("How many are in the mean")]
 
 
 class Readings(Document):
@@ -102,4 +112,5 @@ class Readings(Document):
     range: Annotated[float | None, about("Of those counted")]
     counted: Annotated[int, about("How many are in the mean")]
     columns: Annotated[dict[str, str], about("The heading used for each role")]
+    groups: NotRequired[Annotated[list[ReadingGroup], about("One for each block and scale")]]
     notes: Annotated[list[str], about("On how the table was read")]

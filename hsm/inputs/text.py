@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hsm.errors import InputError
 
+_PIECE = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,12 +25,27 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
         raise InputError(f"{path}: {error.strerror}") from None
 
 
-def decode(data: bytes, source: Path, code_page: str | None) -> str:
-    """Return text with LF line ends. Without a code page, what is not Unicode is refused."""
+def to_utf8(data: bytes, source: Path, code_page: str | None) -> bytearray:
+    """Return what `decode` gives as UTF-8, in pieces that keep a long file's memory low."""
+    text, start, wide = bytearray(), 0, _encoding(data) != "utf-8"
+    while start < len(data):
+        end = (0 if wide else data.find(b"\n", start + _PIECE) + 1) or len(data)
+        text += decode(data[start:end], source, code_page).encode()
+        start = end
+    return text
+
+
+def _encoding(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:2000]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def decode(data: bytes, source: Path, code_page: str | None) -> str:
+    """Return text with LF line ends. Without a code page, what is not Unicode is refused."""
+    encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -44,4 +60,6 @@ def decode(data: bytes, source: Path, code_page: str | None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{source}: is not a text file")
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from hsm.analysis.baseline import levelled_contact, sloping_baseline
 from hsm.analysis.depth_error import slow_error_um, with_skew
 from hsm.analysis.indentation import on_file_axis
 from hsm.analysis.inputs import Method, Noise, Trace
@@ -50,6 +51,8 @@ def contact_in_file(
             pyramid = method
         compliance = 0.0 if sphere_up_to_n else config.mechanics.compliance_um_n
         trace = replace(tidied.trace, depth_um=frame_free_depth_um(tidied.trace, compliance))
+    elif source.problem:
+        raise InputError(source.problem)
     else:
         tidied, used = tidy(source.trace), source.columns
         trace = tidied.trace
@@ -58,9 +61,14 @@ def contact_in_file(
             Noise, dict(known or estimate_noise(trace.depth_um, trace.force_n)) | noise
         )
     slow_um = slow_error_um(tidied.trace, pyramid) if pyramid else 0.0
-    contact = find_contact(
-        trace.depth_um, trace.force_n, known, model, sphere_up_to_n, slow_um, resting
-    )
+    if isinstance(source, Recording):
+        contact = find_contact(
+            trace.depth_um, trace.force_n, known, model, sphere_up_to_n, slow_um, resting
+        )
+    else:
+        baseline = sloping_baseline(trace.depth_um, trace.force_n)
+        contact = levelled_contact(trace.depth_um, trace.force_n, baseline, known, model)
+        trace = replace(trace, force_n=baseline.taken_off(trace.depth_um, trace.force_n))
     found = with_skew(contact, tidied.trace, pyramid.u_skew_s) if pyramid else contact.zero_point
     zero_point = on_file_axis(found, tidied.depth_sign)
     return FileContact(

@@ -1,15 +1,23 @@
-"""Brinell and Vickers hardness from a table of microscope readings."""
+"""Brinell, Vickers and Knoop hardness from a table of microscope readings."""
 
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from hsm.analysis.imprint import imprint_hardness, imprint_rules
+from hsm.analysis.imprint import imprint_hardness
+from hsm.analysis.knoop import knoop_hardness
 from hsm.analysis.results import Result
-from hsm.documents.indentation import Reading, Readings
+from hsm.documents.indentation import Reading, ReadingGroup, Readings
 from hsm.errors import InputError
 from hsm.records.tables.headings import LENGTH, unit_key
-from hsm.records.tables.readings import read_readings
-from hsm.standards.scales import Scale, parse_scale
+from hsm.records.tables.imprint_scales import RowScales, Statement, statement
+from hsm.records.tables.reader import Table, notes_of
+from hsm.records.tables.readings import reading_tables
+from hsm.standards.scales import parse_scale
+
+_FROM_STATED = 0.02  # of the hardness that the file itself gives
+_SQUAREST = 2  # a ratio of the readings beyond this is no round or square imprint
 
 
 def evaluate_readings(
@@ -18,52 +26,98 @@ def evaluate_readings(
     """Rows that give no valid hardness are listed with their problem, and left out of the mean."""
     if unit and unit_key(unit) not in LENGTH:
         raise InputError(f"--unit {unit!r} is not a length: use um or mm")
-    table = read_readings(path, columns, unit)
-    stated = table.texts.get("scale", [""] * len(table.lines))
-    rows: list[Reading] = []
-    for line, own, first, second in zip(
-        table.lines, stated, table.numbers["d1"], table.numbers["d2"], strict=True
-    ):
-        found = _scale_of(own, scale, f"{path}: line {line}")
-        readings_mm = [float(um / 1000) if abs(um) < 1e30 else None for um in (first, second)]
-        result = Result(scale=found.name, problems=("a reading is missing",))
-        if None not in readings_mm:
-            result = imprint_hardness(found, (first / 1000, second / 1000))
-        rows.append(
-            {
-                "line": line,
-                "scale": found.name,
-                "readings_mm": readings_mm,
-                "hardness": result.hardness,
-                "problems": [*result.problems, *result.warnings],
-                "counted": result.valid,
-            }
+    asked = statement(scale or "HV", "")
+    if scale and not asked.name and (not asked.letters or re.search(r"\d", scale)):
+        raise InputError(f"unknown scale {scale!r}: use one such as HV 1, HK 0.5 or HBW 10/3000")
+    tables = reading_tables(path, columns, unit)
+    by_sheet = len({table.sheet for table in tables}) > 1
+    rows = [row for table in tables for row in _rows(table, path, scale, by_sheet)]
+    groups, notes = _groups(rows), notes_of(tables)
+    if groups[1:]:
+        apart = (
+            "on different scales"
+            if len({row["scale"] for row in rows}) > 1
+            else "of several blocks"
         )
-    values, notes = [row["hardness"] or 0 for row in rows if row["counted"]], list(table.notes)
-    if len({row["scale"] for row in rows}) > 1:
-        values, notes = [], [*notes, "the rows are on different scales, so there is no mean"]
+        notes.append(f"the rows are {apart}, so there is no mean of all")
     return {
         "readings": rows,
-        "mean": fmean(values) if values else None,
-        "range": max(values) - min(values) if values else None,
-        "counted": len(values),
-        "columns": table.columns,
+        "mean": None if groups[1:] else groups[0]["mean"],
+        "range": None if groups[1:] else groups[0]["range"],
+        "counted": 0 if groups[1:] else groups[0]["counted"],
+        "groups": groups,
+        "columns": tables[0].columns,
         "notes": notes,
     }
 
 
-def _scale_of(stated: str, asked: str | None, where: str) -> Scale:
-    try:
-        own = parse_scale(stated)
-    except InputError:
-        own = None  # a column `Method` may hold anything
-    scale = parse_scale(asked) if asked else own
-    if not scale:
-        raise InputError(f"{where} does not say its scale; pass --scale, such as 'HV 1'")
-    if own and (own.family, own.force_n, own.ball_mm) != (
-        scale.family,
-        scale.force_n,
-        scale.ball_mm,
-    ):
-        raise InputError(f"{where} is on {own.name}, not on {scale.name}")
-    return imprint_rules(scale).scale
+def _rows(table: Table, path: Path, asked: str | None, by_sheet: bool) -> Iterator[Reading]:
+    scales, blocks, block = RowScales(table, asked), table.texts.get("block", []), ""
+    sizes_mm = [table.numbers.get(role, table.numbers["d1"]) / 1000 for role in ("d1", "d2")]
+    for row, line in enumerate(table.lines):
+        pair = (float(sizes_mm[0][row]), float(sizes_mm[1][row]))
+        readings_mm = [mm if abs(mm) < 1e27 else None for mm in pair]
+        try:
+            scale = scales.of(row, max(mm or 0 for mm in readings_mm))
+            _require_both(table, scale)
+            result = _result(scale, pair if None not in readings_mm else None)
+        except InputError as error:
+            raise InputError(f"{table.where(path, line)} {error}") from None
+        # A column that names each row anew only numbers them.
+        if len(set(blocks)) < len(blocks):
+            block = blocks[row] or block
+        yield {
+            "line": line,
+            "block": ", ".join(filter(None, [table.sheet * by_sheet, block])),
+            "scale": result.scale,
+            "readings_mm": readings_mm,
+            "hardness": result.hardness,
+            "problems": [*result.problems, *result.warnings, *_against_file(table, row, result)],
+            "counted": result.valid,
+        }
+
+
+def _require_both(table: Table, scale: Statement) -> None:
+    heading = table.choices["d1"].heading
+    first_of_two = not heading or re.search(r"(1|\b[xha])$", " ".join(heading.words))
+    if "d2" not in table.numbers and first_of_two and scale.letters != "HK":
+        raise InputError("has no second reading; pass --columns d2=NUMBER")
+
+
+def _result(scale: Statement, readings_mm: tuple[float, float] | None) -> Result:
+    # A steel ball's hardness has the same formula, under its own name.
+    known = None if scale.letters == "HK" else parse_scale(scale.name.replace("HBS", "HBW"))
+    name = known.name.replace("HBW", scale.letters) if known else scale.name
+    if not readings_mm:
+        return Result(scale=name, problems=("a reading is missing",))
+    if not known:
+        return knoop_hardness(name, scale.kgf[0], readings_mm)
+    if max(readings_mm) > _SQUAREST * min(readings_mm) > 0:
+        problem = f"the readings are too unlike for {name}: is it a slip, or a Knoop imprint?"
+        return Result(scale=name, problems=(problem,))
+    return imprint_hardness(known, readings_mm).model_copy(update={"scale": name})
+
+
+def _against_file(table: Table, row: int, result: Result) -> list[str]:
+    stated = table.texts["hardness"][row] if "hardness" in table.texts else ""
+    if not (result.hardness and (number := re.match(r"\d+([.,]\d\d?)?(?![.,\d])", stated))):
+        return []
+    differs = abs(float(number[0].replace(",", ".")) / result.hardness - 1) > _FROM_STATED
+    return [f"the file itself gives {stated}: check the scale and the unit"] * differs
+
+
+def _groups(rows: list[Reading]) -> list[ReadingGroup]:
+    values: dict[tuple[str, str], list[float]] = {}
+    for row in rows:
+        own = values.setdefault((row.get("block", ""), row["scale"]), [])
+        own += [row["hardness"] or 0] * row["counted"]
+    return [
+        {
+            "block": block,
+            "scale": scale,
+            "mean": fmean(own) if own else None,
+            "range": max(own) - min(own) if own else None,
+            "counted": len(own),
+        }
+        for (block, scale), own in values.items()
+    ]

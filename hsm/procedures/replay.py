@@ -1,7 +1,8 @@
 """Recompute indentations from their raw samples, our own or anyone's."""
 
+import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pydantic import Field
@@ -12,6 +13,7 @@ from hsm.analysis.results import Result
 from hsm.config.machine import MachineConfig
 from hsm.documents.indentation import Indentation
 from hsm.errors import InputError
+from hsm.inputs.archives import opened_zip
 from hsm.model import Model
 from hsm.procedures.verification import stated
 from hsm.records.entry import Entry, outcome_of, result_document
@@ -39,6 +41,9 @@ _NOT_TRACES = (
     ".zip",
     ".load-on",
     ".damaged",
+    ".sqlite",
+    ".sqlite-journal",
+    ".tdms_index",
 )
 _CORRECTIONS = {"pyramid", "compliance_um_n", "area_function", "poisson"}
 
@@ -106,6 +111,8 @@ def load(path: Path, columns: str | None = None) -> Sequence[Recording | TableTr
 
 def replay_file(path: Path, options: ReplayOptions) -> list[Replayed]:
     """Return a result for each test in a file, or raise InputError if it cannot be read."""
+    if _is_archive(path):
+        return list(_in_archive(path, options))
     sources = load(path, options.columns)
     return [
         _own(path, source, options)
@@ -121,10 +128,36 @@ def replay(paths: Sequence[Path], options: ReplayOptions | None = None) -> Itera
     scale = parse_scale(options.scale).name if options.scale else ""
     for path in trace_files(paths):
         try:
-            yield from replay_file(path, options)
+            yield from (_in_archive if _is_archive(path) else replay_file)(path, options)
         except InputError as error:
-            result = Result(scale=scale, problems=(str(error),))
-            yield Replayed({**result_document(str(path), result), "scale": scale or None}, result)
+            yield _unread(path, scale, str(error))
+
+
+def _unread(path: Path, scale: str, problem: str) -> Replayed:
+    result = Result(scale=scale, problems=(problem,))
+    return Replayed({**result_document(str(path), result), "scale": scale or None}, result)
+
+
+def _is_archive(path: Path) -> bool:
+    return path.suffix.lower() == ".zip" and path.is_file()
+
+
+def _in_archive(path: Path, options: ReplayOptions) -> Iterator[Replayed]:
+    """A zip is replayed as the folder that it unpacks to."""
+    with tempfile.TemporaryDirectory() as folder:
+        with opened_zip(path) as archive:
+            archive.extractall(folder)
+        try:
+            for found in replay([Path(folder)], options):
+                problems = tuple(text.replace(folder, str(path)) for text in found.result.problems)
+                file = found.document["file"].replace(folder, str(path))
+                yield replace(
+                    found,
+                    document={**found.document, "file": file, "problems": list(problems)},
+                    result=found.result.model_copy(update={"problems": problems}),
+                )
+        except InputError as error:
+            raise InputError(str(error).replace(folder, str(path))) from None
 
 
 def _own(path: Path, recording: Recording, options: ReplayOptions) -> Replayed:
@@ -152,11 +185,14 @@ def _own(path: Path, recording: Recording, options: ReplayOptions) -> Replayed:
 
 
 def _foreign(path: Path, table: TableTrace, options: ReplayOptions, test: int | None) -> Replayed:
-    if not options.scale:
-        raise InputError(f"{path}: does not say its scale; pass --scale, such as HRC or HM")
-    if rules_of(parse_scale(options.scale)).measures == "imprint":
-        raise InputError(f"{path}: a trace does not give {options.scale}; see `hsm readings`")
-    plain = Method(scale=options.scale, pyramid=options.pyramid or "vickers")
+    try:
+        scale = _scale_of(path, table, options.scale)
+    except InputError as error:
+        if test is None or not (options.scale or table.scales or table.problem):
+            raise
+        found = _unread(path, parse_scale(options.scale).name if options.scale else "", str(error))
+        return replace(found, document={**found.document, "test": test, "name": table.name})
+    plain = Method(scale=scale, pyramid=options.pyramid or "vickers")
     corrections = options.model_dump(include=_CORRECTIONS, exclude_none=True)
     if options.config:
         machine = options.config.mechanics.model_dump(include=_CORRECTIONS)
@@ -165,7 +201,22 @@ def _foreign(path: Path, table: TableTrace, options: ReplayOptions, test: int | 
     result = analyse(table.trace, method)
     result = result.model_copy(update={"warnings": table.notes + result.warnings})
     document = result_document(str(path), result)
-    document |= {"test": test, "samples": len(table.trace.force_n), "columns": table.columns}
+    document |= {"test": test, "name": table.name, "columns": table.columns}
+    document["samples"] = len(table.trace.force_n)
     if method != plain:
         document["before"] = outcome_of(analyse(table.trace, plain))
     return Replayed(document, result, table.trace, method)
+
+
+def _scale_of(path: Path, table: TableTrace, asked: str | None) -> str:
+    if table.problem:
+        raise InputError(table.problem)
+    if not (name := asked or (table.scales[0] if len(table.scales) == 1 else None)):
+        raise InputError(f"{path}: does not say its scale; pass --scale, such as HRC or HM")
+    if rules_of(scale := parse_scale(name)).measures == "imprint":
+        raise InputError(f"{path}: a trace does not give {name}; see `hsm readings`")
+    # The trace of a Vickers test gives HM too.
+    own = [each for each in table.scales if scale.preliminary_n or not each.startswith("HV")]
+    if own and scale.name.split()[0] not in own:
+        raise InputError(f"{path}: states {' and '.join(own)}, not {scale.name}")
+    return name

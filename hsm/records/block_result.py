@@ -145,7 +145,7 @@ def _measured(
 def _state_uncertainty(
     document: Calibration, prepared: CalibrationBudget, folder: RunFolder, correct: bool
 ) -> None:
-    budget = evaluate_budget(prepared.specification, folder.run.seed)
+    budget = evaluate_budget(prepared.specification, folder.run.seed, typed=False)
     uncertainty = document["uncertainty"]
     uncertainty |= {"missing": list(prepared.missing), "budget": dump(stated.Budget, budget)}
     uncertainty["coefficients"] = {

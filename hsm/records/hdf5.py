@@ -13,6 +13,7 @@ from hsm.analysis.alignment import RawChannel
 from hsm.analysis.inputs import Trace
 from hsm.analysis.results import Result
 from hsm.errors import InputError
+from hsm.inputs.units import factor
 from hsm.records.durable import written_whole
 from hsm.records.recording import CHANNELS, Ending, Header, Recording
 from hsm.records.run import FORMAT_VERSION, require_known_format
@@ -102,9 +103,11 @@ def read_recording(path: Path) -> Recording | Trace:
 
 
 def _foreign_trace(cycle: Any, path: Path) -> Trace:
+    arrays = []
     for name, unit in _CYCLE_UNITS.items():
         found = cycle[name].attrs.get("units", "none")
         found = found.decode() if isinstance(found, bytes) else found
-        if str(found).replace("µ", "u").replace("μ", "u") != unit:
+        if not (times := factor(str(found), unit)):
             raise InputError(f"{path}: the unit of /entry/cycle/{name} is {found}, not {unit}")
-    return Trace(*np.array([cycle[name][()] for name in _CYCLE_UNITS], dtype=float))
+        arrays.append(times * cycle[name][()].astype(float))
+    return Trace(*np.array(arrays))

@@ -116,7 +116,8 @@ def replay_with_plots(path: Path, options: ReplayOptions) -> list[PlottedIndenta
         documents.append(
             {
                 **found.document,
-                "file": path.name,
+                "file": found.document["file"].replace(str(path), path.name),
+                "problems": [t.replace(str(path), path.name) for t in found.document["problems"]],
                 "png": base64.b64encode(image.getvalue()).decode(),
             }
         )

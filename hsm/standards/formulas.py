@@ -12,6 +12,7 @@ Number = TypeVar("Number", bound=Operand)
 MARTENS_AREA = {"vickers": 26.43, "berkovich": 26.43, "modified-berkovich": 26.97}
 PROJECTED_AREA = {"vickers": 24.5, "berkovich": 23.96, "modified-berkovich": 24.5}
 _VICKERS = 2 * math.sin(math.radians(68)) / STANDARD_GRAVITY
+_KNOOP = 2 * math.tan(math.radians(86.25)) / math.tan(math.radians(65)) / STANDARD_GRAVITY
 
 
 def brinell(force_n: Number, ball_mm: Number, diameter_mm: Number) -> Number:
@@ -23,6 +24,10 @@ def brinell(force_n: Number, ball_mm: Number, diameter_mm: Number) -> Number:
 def vickers(force_n: Number, diagonal_mm: Number) -> Number:
     hardness: Number = _VICKERS * force_n / diagonal_mm**2
     return hardness
+
+
+def knoop(force_n: float, long_diagonal_mm: float) -> float:
+    return _KNOOP * force_n / long_diagonal_mm**2
 
 
 def martens_mpa(force_n: Number, depth_um: Number, pyramid: str = "vickers") -> Number:

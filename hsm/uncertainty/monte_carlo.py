@@ -70,10 +70,13 @@ def simulate(model: MeasurementModel, seed: int, trials: int | None = None) -> M
             figures.append([batch.mean(), batch.std(), *_quantiles(batch, ends)])
             table = np.array(figures)
             spread = 2 * table.std(axis=0).max() / math.sqrt(len(table))
-            stable = bool(len(table) >= 10 and spread <= tolerance(table[:, 1].mean(), 2) / 5)
+            settled = not np.ptp(batch) or spread <= tolerance(table[:, 1].mean(), 2) / 5
+            stable = bool(len(table) >= 10 and settled)
     outcomes = outcomes[:count]
     if not math.isfinite(mean := float(outcomes.mean())):
         raise InputError("some trials leave the formula's domain: an uncertainty is too large")
+    if outcomes.min() == outcomes.max():  # or the sum's rounding would pose as a spread
+        mean = float(outcomes[0])
     moments = np.zeros(3)
     for start in range(0, count, _BATCH):
         deviation = outcomes[start : start + _BATCH] - mean

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from hsm.errors import InputError
+from hsm.inputs.units import factor
 from hsm.model import Array, Model, Text
 from hsm.standards.families import FAMILIES
 from hsm.standards.families.base import Formula
@@ -107,17 +108,35 @@ def coefficient_name(influence: str) -> str:
     return f"c({influence})"
 
 
+def in_unit(given: Input, unit: str) -> Input | None:
+    """Return an input in another unit, or None if its own is not of that quantity."""
+    if not (times := factor(given.unit, unit) if given.unit else 1.0):
+        return None
+    sizes = given.model_dump(include={"value", "u", "half_width"}, exclude_none=True)
+    return given.model_copy(update={key: times * x for key, x in sizes.items()} | {"unit": unit})
+
+
+def _converted(name: str, given: Input, units: Mapping[str, str]) -> Input:
+    """An input with a coefficient of its own stays in its unit, which that coefficient is per."""
+    if not (unit := units.get(name) or (given.coefficient is None and INFLUENCE_UNITS.get(name))):
+        return given
+    if not (converted := in_unit(given, unit)):
+        advice = "; for a share, use u_relative" * ("%" in given.unit and name in units)
+        raise InputError(f"inputs.{name}: {given.unit!r} cannot be converted to {unit}{advice}")
+    return converted
+
+
 def build_model(budget: BudgetFile) -> MeasurementModel:
     units = FORMULA_INPUTS[budget.model]
+    inputs = {name: _converted(name, given, units) for name, given in budget.inputs.items()}
+    budget = budget.model_copy(update={"inputs": inputs})
     formula, unit = _formula(budget)
     estimate = formula({name: budget.inputs[name].value for name in units})
     quantities, exact, products = [], {}, []
     for name, given in budget.inputs.items():
         coefficient, source = given.coefficient, given.source
-        if name in units and (coefficient is not None or given.unit not in ("", units[name])):
-            raise InputError(
-                f"{name} enters the formula itself, in {units[name]}, with no coefficient"
-            )
+        if name in units and coefficient is not None:
+            raise InputError(f"{name} enters the formula itself, with no coefficient")
         if name not in units and coefficient is None:
             if not (published := published_coefficient(unit, name, estimate)):
                 raise InputError(

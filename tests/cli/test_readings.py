@@ -32,3 +32,44 @@ def test_an_automatic_testers_export(readings):
     assert "differ by 8.0 %" in uneven["problems"][0]
     assert "is on HV 1, not on HV 10" in readings(text, "--unit", "um", "--scale", "HV10").err
     assert "check the unit" in readings(text, "--unit", "mm").json["readings"][0]["problems"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "scale", "right"),
+    [
+        ("L (um)\n100\n", "HK 1", 1422.9),
+        ("Load (N),Long diagonal (mm)\n4.903,0.1\n", "HK", 711.4),
+        ("Method: Knoop\nTest load: 100 gf\nd1 (um),d2 (um)\n7.1,50\n", None, 569.2),
+        ("Block 17, HV1\nd1,d2,unit\n50,50,um\n", None, 741.7),
+        ("d1 (um),d2 (um),HV 1\n50,50,742\n", None, 741.7),
+        ("Load,d1,d2\n1000,50 µm,50 µm\n", "HV 1", 741.7),
+        ("F (kgf),D (mm),d1 (mm),d2 (mm)\n3000,10,3,3\n", "HB", 414.6),
+        ("No,d1 (um),d2 (um)\n1,50,50\n2,50,50\n平均,50,50\nσ,0.1,0.1\n", "HV 1", 741.7),
+    ],
+)
+def test_what_the_file_says_is_used(readings, text, scale, right):
+    found = readings(text, *(["--scale", scale] if scale else [])).json
+    assert found["mean"] == pytest.approx(right, abs=0.06)
+    assert not any(row["problems"] for row in found["readings"])
+
+
+@pytest.mark.parametrize(
+    ("text", "scale", "cause"),
+    [
+        ("Scale: HV 10\nd1 (um),d2 (um)\n50,50\n", "HV 1", "on HV 10, by the text"),
+        ("Load,d1 (um),d2 (um)\n300,50,50\n", "HV 1", "at a load of 300"),
+        ("Method,d1 (um),d2 (um)\nKnoop,50,50\n", "HV 1", "on Knoop, not on HV 1"),
+        ("Ball (mm),d1 (mm),d2 (mm)\n5,2.5,2.5\n", "HBW 10/3000", "ball of 5 mm"),
+        ("d1 (um),other (um)\n50,40\n", "HV 1", "no second reading"),
+        ("d1 (um),d2 (um)\n50,50\n", "HRC", "not read under a microscope"),
+    ],
+)
+def test_a_conflict_with_the_command_is_named(readings, text, scale, cause):
+    assert cause in readings(text, "--scale", scale).err
+
+
+def test_blocks_are_not_pooled_and_the_files_own_value_is_compared(readings):
+    text = "Sample,d1 (um),d2 (um),Hardness\nA,50,50,742\nA,50,50,742\nB,60,60,515\nB,60,60,258\n"
+    found = readings(text, "--scale", "HV 1").json
+    assert found["mean"] is None and [round(each["mean"]) for each in found["groups"]] == [742, 515]
+    assert [bool(row["problems"]) for row in found["readings"]] == [False, False, False, True]

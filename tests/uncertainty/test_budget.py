@@ -3,6 +3,8 @@ import math
 import pytest
 import tomli_w
 
+import hsm as package
+from hsm.errors import InputError
 from hsm.uncertainty.rounding import rounded
 
 # Mahmoud and Hegazy, Int. J. Metrol. Qual. Eng. 8, 14 (2017).
@@ -135,3 +137,37 @@ def test_an_impossible_matrix_and_a_missing_coefficient_are_refused_by_name(budg
 )
 def test_rounding(value, u, expected):
     assert rounded(value, u) == expected
+
+
+HRC = {"model": "rockwell", "scale": "HRC"}
+DEPTH = {"value": 115, "u": 0}
+
+
+@pytest.mark.parametrize(
+    ("inputs", "u"),
+    [
+        ({"depth": {"value": 0.115, "u": 0.0002, "unit": "mm"}}, 0.1),
+        ({"depth": DEPTH, "radius": {"u": 2, "unit": "µm"}}, 30 * 0.002),
+        ({"depth": DEPTH, "angle": {"half_width": 6, "unit": "arcmin"}}, 0.8 * 0.1 / 3**0.5),
+        ({"depth": DEPTH, "force": {"u": 0.1, "unit": "kgf", "coefficient": -0.3}}, 0.03),
+    ],
+)
+def test_units_are_converted_unless_a_coefficient_is_per_that_unit(inputs, u):
+    found = package.budget(HRC | {"inputs": inputs}, trials=1000)["gum"]
+    assert (found["value"], found["u"]) == pytest.approx((42.5, u))
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "cause"),
+    [
+        ("force", {"u": 0.1, "unit": "%"}, "cannot be converted to N"),
+        ("force", {"value": 150, "u": 0.1, "unit": "kgf"}, "quantity itself"),
+        ("angle", {"value": 120, "u": 0.1}, "quantity itself"),
+        ("t_td", {"value": 5, "u": 0.1}, "quantity itself"),
+        ("temperature", {"value": 23, "u": 1, "coefficient": 0.01}, "quantity itself"),
+        ("cone", {"value": 120, "u": 0.1, "coefficient": 0.8}, "quantity itself"),
+    ],
+)
+def test_a_slip_in_a_budget_is_refused(name, given, cause):
+    with pytest.raises(InputError, match=cause):
+        package.budget(HRC | {"inputs": {"depth": DEPTH, name: given}})

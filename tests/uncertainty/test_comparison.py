@@ -1,4 +1,12 @@
+import math
+from itertools import combinations
+
+import numpy as np
+import openpyxl
 import pytest
+from scipy import stats
+
+from hsm.uncertainty.consensus import chi_squared, largest_subset
 
 # EURAMET.M.H-S1, INRiM and UME with a common indenter:
 # block, laboratory, value, U; then the published reference, U, d, U(d) and En.
@@ -82,3 +90,98 @@ def test_a_lower_case_u_is_not_taken_for_an_expanded_one(compare):
 def test_a_bad_row_is_never_passed_over(compare, second, cause):
     refused = compare(["b,A,45.0,0.2", second, "b,C,45.1,0.2"])
     assert refused.status == 2 and cause in refused.err
+
+
+# The PCB 28 case of the NIST Consensus Builder
+PCB = [(34.30, 1.03), (32.90, 0.69), (34.53, 0.83), (32.42, 0.29), (31.90, 0.40), (35.80, 0.38)]
+
+
+def test_results_that_disagree_get_two_other_references(compare):
+    rows, header = [f"L{n},{x},{u}" for n, (x, u) in enumerate(PCB, 1)], "lab,value,u (k=1)"
+    (verdict,) = compare(rows, header=header).json["blocks"]
+    random, subset = verdict["alternatives"]
+    assert verdict["chi_squared"] == pytest.approx(68.22, abs=0.005)
+    assert [random[key] for key in ("reference", "U_reference", "tau")] == pytest.approx(
+        [33.600, 1.490, 1.711], abs=0.001
+    )
+    assert (subset["reference"], subset["U_reference"]) == pytest.approx((32.398, 0.434), abs=0.001)
+    assert subset["left_out"] == ["L3", "L6"]
+    last = compare(rows, "--reference", "largest-subset", header=header).json["rows"][-1]
+    assert last["U_d"] == pytest.approx(2 * math.hypot(0.38, 0.217), abs=0.001)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_subset_is_the_one_that_trying_all_finds(seed):
+    rng = np.random.default_rng(seed)
+    x, u = rng.normal(0, 2, 8), rng.uniform(0.2, 1.5, 8)
+    for size in range(8, 1, -1):
+        squares = {s: chi_squared(x[[*s]], u[[*s]]) for s in combinations(range(8), size)}
+        if passing := [s for s in squares if squares[s] <= stats.chi2.ppf(0.95, size - 1)]:
+            break
+    found = largest_subset(x, u)
+    assert (*np.flatnonzero(found.members),) == min(passing, key=squares.get)
+    assert found.tied == (len(passing) > 1)
+
+
+def test_drift_is_added_or_corrected_for(compare):
+    rows = ["P,45.4,0.2,11.01.2026", "B,45.36,0.2,10.01.2026", "P,45.0,0.2,01.01.2026"]
+    header = "lab,value,U,date"
+    added, corrected = (
+        compare(rows, "--drift", way, header=header).json for way in ("add", "correct")
+    )
+    assert added["blocks"][0]["drift"] == pytest.approx({"P": 0.4})
+    assert added["rows"][1]["U"] == pytest.approx(2 * math.hypot(0.1, 0.4 / 12**0.5))
+    assert [row["value"] for row in corrected["rows"]] == pytest.approx([45.2, 45.2])
+    sorted_by_lab = ["b,P,45.0,0.2", "b,P,45.4,0.2", "b,B,45.3,0.2"]
+    assert "column `date`" in compare(sorted_by_lab, "--drift", "correct").err
+
+
+@pytest.mark.parametrize(
+    ("header", "u", "options"),
+    [
+        ("lab,value,U (rel. %)", "2", []),
+        ("lab,value,U (% k=2)", "2", []),
+        ("lab,value,U", "2 %", []),
+        ("lab,value,U (95 %)", "4", []),
+        ("lab,value,U (k = 3)", "6", []),
+        ("lab,value,standard uncertainty", "2", []),
+        ("lab,value (mm),U (um)", "4000", []),
+        ("Uncertainties at k=1\nlab,value,U", "2", []),
+        ("Labor,Härte (HV 1),Messunsicherheit", "4", ["--k", 2]),
+    ],
+)
+def test_what_a_file_says_of_its_uncertainty_is_used(compare, header, u, options):
+    rows = [f"A,200,{u}", f"B,201,{u}", f"KCRV,200.5,{u}", f"Mittelwert,200.5,{u}"]
+    first, _ = compare(rows, *options, header=header).json["rows"]
+    assert first["U"] == pytest.approx(4)
+
+
+def test_a_percentage_in_a_workbook(hsm, tmp_path):
+    sheet = (book := openpyxl.Workbook()).active
+    for row in (["lab", "value", "U"], ["A", 200, 0.02], ["B", 201, 0.02]):
+        sheet.append(row)
+    sheet["C2"].number_format, sheet["C3"].number_format = "0%", "0.0%"
+    book.save(tmp_path / "c.xlsx")
+    assert hsm("compare", "c.xlsx", "--json").json["rows"][0]["U"] == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    ("header", "end", "options", "cause"),
+    [
+        ("lab,value,U (k=2)", "", ["--k", 1], "contradicts --k 1"),
+        ("lab,value,U,k", ",2", ["--k", 3], "contradicts --k 3"),
+        ("lab,value,U (k=1),k", ",2", [], "coverage factors 1, 2"),
+        ("lab,value,U_rel", "", [], "is relative"),
+        ("lab,value,U (99 %)", "", [], "pass its --k"),
+        ("lab,value (HRC),U (HRA)", "", [], "one unit"),
+    ],
+)
+def test_a_conflict_about_the_uncertainty_is_named(compare, header, end, options, cause):
+    assert cause in compare([f"A,45,0.3{end}", f"B,45.1,0.3{end}"], *options, header=header).err
+
+
+def test_what_is_not_one_measurand_is_never_pooled(compare):
+    rows = ["1,A,745,9,1", "1,B,750,9,1", "1,A,738,7,30", "1,B,736,7,30"]
+    found = compare(rows, header="block,lab,value,U,Load (kgf)").json
+    assert [block["block"] for block in found["blocks"]] == ["1, 1", "1, 30"]
+    assert "too far apart" in compare(["1,A,45,0.3", "1,B,45,0.3", "1,A,64,0.3"]).err

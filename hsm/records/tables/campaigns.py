@@ -1,5 +1,6 @@
 """Read the results of a sweep from anyone's table."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from hsm.errors import InputError
 from hsm.records.tables.headings import LENGTH, TIME, VELOCITY, Role
 from hsm.records.tables.reader import Table, joined, read_tables
+from hsm.records.tables.statements import SCALE, designations, stated_scales
 from hsm.standards.scales import ROCKWELL
 from hsm.uncertainty.sensitivity.campaign import FACTORS, Campaign, explained_share, is_varied
 
@@ -15,7 +17,8 @@ _LABELS = ("condition", "block", "simulated", "seating", "valid")
 _ROLES = (
     Role("v_fa", ("vfa", "vfis", "velocity"), (), VELOCITY, "µm/s"),
     Role("t_aa", ("taa",), (), TIME, "s"),
-    Role("hardness", _HARDNESS, ("hardness",)),
+    Role("hardness", _HARDNESS, ("hardness",), otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b"),
+    SCALE,
     Role("x_mm", ("x",), (), LENGTH, required=False),
     Role("y_mm", ("y",), (), LENGTH, required=False),
     Role("order", ("order", "runorder", "sequence"), required=False),
@@ -27,8 +30,16 @@ _ROLES = (
 )
 
 
-def read_campaign(path: Path, columns: str | None = None) -> tuple[Campaign, Table]:
-    table = joined(read_tables(path, _ROLES, columns), path)
+def read_campaign(
+    path: Path, columns: str | None = None, scale: str | None = None
+) -> tuple[Campaign, Table]:
+    """`scale` is what the command takes the table to be on."""
+    tables = read_tables(path, _ROLES, columns)
+    _require_one_scale(tables, path, scale)
+    if len({table.sheet for table in tables}) > 1 and "block" not in tables[0].texts:
+        names = ", ".join(repr(table.sheet) for table in tables)
+        tables[0].notes.append(f"the sheets {names} are fitted together, as one block")
+    table = joined(tables, path)
     # Our own export lists seating and invalid indentations too.
     left_out = {
         row
@@ -39,7 +50,9 @@ def read_campaign(path: Path, columns: str | None = None) -> tuple[Campaign, Tab
     if left_out:
         table.notes.append(f"{len(left_out)} seating or invalid rows were left out")
         table = table.only([row for row in range(len(table.lines)) if row not in left_out])
-    table.require_complete(path)
+    replace(table, texts={r: t for r, t in table.texts.items() if r != "scale"}).require_complete(
+        path
+    )
     numbers = table.numbers
     if len(table.lines) < 2:
         raise InputError(f"{path}: too few points: {len(table.lines)}")
@@ -68,3 +81,17 @@ def read_campaign(path: Path, columns: str | None = None) -> tuple[Campaign, Tab
                     "no column `order`, and the rows are sorted: drift is not fitted"
                 )
     return Campaign(factors, numbers["hardness"], sites_mm, order, conditions), table
+
+
+def _require_one_scale(tables: list[Table], path: Path, asked: str | None) -> None:
+    scales: list[str] = []
+    for table in tables:
+        heading = table.choices["hardness"].heading
+        own = designations([*table.texts.get("scale", ()), heading.text if heading else ""])
+        scales += own or stated_scales(table.remarks) or designations([table.sheet])
+        if heading and "%" in heading.text:
+            raise InputError(f"{path}: {heading.text!r} is relative; give the hardness itself")
+    if len(scales := list(dict.fromkeys(scales))) > 1:
+        raise InputError(f"{path}: holds {' and '.join(scales)}, and each needs a fit of its own")
+    if asked and scales and scales != designations([asked])[:1]:
+        raise InputError(f"{path}: is on {scales[0]}, not on {asked}")

@@ -1,59 +1,82 @@
-"""Split a text file or a workbook into rows of cells."""
+"""Open a file of any kind that holds tables, as sheets of rows of cells."""
 
-import csv
-import io
 import re
-import warnings
-import zipfile
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from hsm.errors import InputError
-from hsm.inputs.text import decode, read_bytes
+from hsm.inputs.text import read_bytes, to_utf8
+from hsm.records.tables import labview
+from hsm.records.tables.lines import Lines
 from hsm.records.tables.numbers import is_number
 
 LIMIT_MB = 100
-_UNPACKED_LIMIT_MB = 400
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+SHORT = 2000  # lines: a shorter sheet is split into cells at once
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PACKED = "a compressed archive; unpack it first"
+_NO_TABLES = {
+    b"%PDF": "a PDF; export its table as CSV",
+    b"\x89HDF": "an HDF5 file, not a table",
+    b"PK\x05\x06": "an empty zip archive",
+    **dict.fromkeys([b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"], _PACKED),
+}
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.I)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    rows: list[list[str]]  # row i is line i + 1; a blank line is an empty list
+    rows: Sequence[list[str]]  # row i is line i + 1; a blank line is an empty list
     separator: str  # empty for a workbook, a space for any white space
     name: str = ""
     notes: tuple[str, ...] = ()
+    interval_s: float | None = None  # between rows, where the file states that for a time column
 
 
 def read_sheets(path: Path) -> list[Sheet]:
     data = read_bytes(path, LIMIT_MB)
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(data, path)
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(f"{path}: is an old Excel file; save it as xlsx or CSV")
+    for start, kind in _NO_TABLES.items():
+        if data.startswith(start):
+            raise InputError(f"{path}: is {kind}")
+    if data.startswith(_WORKBOOKS):
+        from hsm.records.tables.workbooks import workbook_sheets
+
+        return [_sheet(Lines(text), name) for name, text in workbook_sheets(data, path)]
+    if data.startswith(labview.TDMS):
+        return [_sheet(Lines(text), name) for name, text in labview.tdms_groups(data, path)]
     notes: tuple[str, ...] = ()
     try:
-        text = decode(data, path, code_page=None)
+        text = to_utf8(data, path, code_page=None)
     except InputError:
-        text = decode(data, path, code_page="cp1252")
+        text = to_utf8(data, path, code_page="cp1252")
         notes = ("not Unicode: letters were read as Windows-1252",)
-    if not text.strip():
+    del data
+    if not text or text.isspace():
         raise InputError(f"{path}: is empty")
-    lines = text.split("\n")
-    separator = _separator(lines)
-    if '"' in text:
-        _join_quoted(lines, separator)
+    if _MARKUP.match(text):
+        raise InputError(f"{path}: is XML or a web page, whatever its name; save it as xlsx or CSV")
     try:
-        rows = [_split(line, separator) for line in lines]
-    except csv.Error as error:
-        raise InputError(f"{path}: is not a table ({error})") from None
-    return [Sheet(rows, separator, notes=notes)]
+        text, interval_s = labview.lvm_table(text) if text.startswith(labview.LVM) else (text, None)
+        lines = Lines(text)
+        lines.separator = _separator(lines)
+        lines.join_quoted()
+        return [_sheet(lines, "", notes, interval_s)]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
-def _separator(lines: list[str]) -> str:
+def _sheet(
+    lines: Lines, name: str, notes: tuple[str, ...] = (), interval_s: float | None = None
+) -> Sheet:
+    rows = lines[:] if len(lines) < SHORT else lines
+    return Sheet(rows, lines.separator, name, notes, interval_s)
+
+
+def _separator(lines: Lines) -> str:
     """Choose the mark that yields the most numbers in rows of one width: a title may hold any."""
-    spread = lines[:300] + lines[300 :: max(len(lines) // 300, 1)]
+    places = range(len(lines))
+    spread = map(lines.text, [*places[:300], *places[300 :: max(len(lines) // 300, 1)]])
     sample = [re.sub(r'"([^"]*)"', _stand_in, line[:2000]) for line in spread]
     numbers, headed = {}, {}
     for mark in "\t;|, ":
@@ -75,61 +98,3 @@ def _separator(lines: list[str]) -> str:
 
 def _stand_in(quoted: re.Match[str]) -> str:
     return "0" if is_number(quoted[1]) else "text"
-
-
-def _join_quoted(lines: list[str], separator: str) -> None:
-    """Bring a quoted cell's further lines up into its own, leaving the line numbers as they are."""
-    opens = re.compile(rf'(^|{re.escape(separator)})"([^"]|"")*$')
-    for first, line in enumerate(lines):
-        if line.count('"') % 2 and opens.search(line):
-            for last in range(first + 1, min(first + 20, len(lines))):
-                if lines[last].count('"') % 2:
-                    cell = " ".join(lines[first : last + 1])
-                    lines[first : last + 1] = [cell] + [""] * (last - first)
-                    break
-
-
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        if not re.search(r"[^\d\s.,eE+-]", line):
-            return line.split()
-        # A quoted name is one cell, and a unit stays with the name before it.
-        word = r'"[^"]*"|[^\s(\[]+(?: (?:/ ?|in )[^\s(\[]+| ?[(\[][^)\]]*[)\]])*|\S+'
-        cells = re.findall(word, line.strip().lstrip("#%"))
-        return [cell.strip('"') for cell in cells]
-    if '"' in line:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    else:
-        cells = line.split(separator)
-    return _trimmed(cells)
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    cells = [cell.strip() for cell in cells]
-    return cells if any(cells) else []
-
-
-def _workbook(data: bytes, path: Path) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > _UNPACKED_LIMIT_MB * 1_000_000:
-                raise InputError(
-                    f"{path}: unpacks to more than the limit of {_UNPACKED_LIMIT_MB} MB"
-                )
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = []
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs state them wrongly
-                rows = sheet.iter_rows(values_only=True)
-                cells = [
-                    _trimmed(["" if cell is None else str(cell) for cell in row]) for row in rows
-                ]
-                sheets.append(Sheet(cells, "", sheet.title))
-            return sheets
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets zip's and XML's own errors through
-        raise InputError(f"{path}: is not a readable xlsx workbook ({error})") from None

@@ -1,10 +1,15 @@
 """Decide which column fills each role, and in what unit. Nothing is guessed."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from hsm.errors import InputError
 from hsm.records.tables.headings import Heading, Role, parse_heading, unit_key
+
+_MULTIPLIER = re.compile(
+    r"(?<![a-z])[x×*·/]\s*(10|0[.,]0*1)|\b10(\^|\*\*|[⁻²³⁶])|\b1e[-+]?\d", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,7 @@ class Choice:
     factor: float
     description: str
     heading: Heading | None
+    stamped: bool = False  # its cells are times of day
 
 
 def parse_columns(text: str | None, roles: Sequence[Role]) -> dict[str, Given]:
@@ -37,16 +43,30 @@ def parse_columns(text: str | None, roles: Sequence[Role]) -> dict[str, Given]:
                 f"--columns: {name!r} must be one of {', '.join(known)} or skip, once each"
             )
         if unit and unit_key(unit) not in known[name].units:
-            raise InputError(f"--columns: {unit!r} is not a unit of {name}")
+            raise InputError(
+                f"--columns: {unit!r} is not a unit of {name}"
+                + f"; use one of {_some_units(known[name])}" * bool(known[name].units)
+            )
         given[name] = Given(name, position, column or None, unit or None)
     return given
 
 
+def _some_units(role: Role) -> str:
+    first_spellings = {factor: unit for unit, factor in reversed(role.units.items())}
+    return ", ".join([*reversed(first_spellings.values())][:14])
+
+
 def candidates(role: Role, headings: Sequence[Heading]) -> list[int]:
+    admitted = {i: heading for i, heading in enumerate(headings) if role.admits(heading)}
+    if named := [i for i, heading in admitted.items() if role.is_named_by(heading)]:
+        return named
+    # A column that can be done without must not stop a table by its lack of a unit.
+    needs_unit = role.units and not role.required
     return [
         i
-        for i, heading in enumerate(headings)
-        if role.is_named_by(heading) and role.admits(heading)
+        for i, heading in admitted.items()
+        if role.is_suggested_by(heading)
+        and (not needs_unit or unit_key(heading.unit or "") in role.units)
     ]
 
 
@@ -56,12 +76,20 @@ def choose(
     width: int,
     given: dict[str, Given],
     fallback_unit: str | None,
+    stamped: Collection[int] = (),
 ) -> dict[str, Choice]:
-    """Names in the header come first; the order of `--columns` counts where they say nothing."""
+    """Names in the header come first; the order of `--columns` counts where they say nothing.
+
+    `stamped` are the columns that hold running times of day.
+    """
     chosen: dict[str, Choice] = {}
     unitless = []
     for role in roles:
-        index = _index(role, headings, width, given)
+        if role.is_aside and role.name not in given:
+            taken = {choice.index for choice in chosen.values()}
+            index = next((i for i in candidates(role, headings) if i not in taken), None)
+        else:
+            index = _index(role, headings, width, given, stamped if role.is_clock else ())
         if index is None:
             continue
         if twin := [name for name, choice in chosen.items() if choice.index == index]:
@@ -71,6 +99,9 @@ def choose(
             )
         heading = headings[index] if index < len(headings) else None
         label = repr(heading.text) if heading else f"column {index + 1}"
+        if role.is_clock and index in stamped:
+            chosen[role.name] = Choice(index, 1.0, f"{label} as clock times", heading, True)
+            continue
         unit = _unit(role, heading, given.get(role.name), fallback_unit)
         if role.units and unit is None:
             unitless.append((role, label))
@@ -84,12 +115,17 @@ def choose(
 
 
 def _index(
-    role: Role, headings: Sequence[Heading], width: int, given: dict[str, Given]
+    role: Role,
+    headings: Sequence[Heading],
+    width: int,
+    given: dict[str, Given],
+    stamped: Collection[int],
 ) -> int | None:
     item = given.get(role.name)
     if item and item.column:
         return _named(item.column, headings, width)
     found = candidates(role, headings)
+    found = [i for i in found if i not in stamped] or found[:1] or sorted(stamped)[:1]
     if len(found) > 1 and item and item.unit:
         same_unit = [i for i in found if unit_key(headings[i].unit or "") == unit_key(item.unit)]
         found = same_unit if len(same_unit) == 1 else found
@@ -128,6 +164,11 @@ def _unit(
 ) -> str | None:
     if not role.units:
         return None
+    if heading and _MULTIPLIER.search(heading.name) and not (item and item.column and item.unit):
+        raise InputError(
+            f"{heading.text!r} has a multiplier; pass --columns {role.name}=NUMBER:UNIT with the "
+            "unit that its numbers are in"
+        )
     stated = heading.unit if heading else None
     usable = stated is not None and unit_key(stated) in role.units
     if passed := (item and item.unit) or (
@@ -144,6 +185,7 @@ def _unit(
         return passed
     if heading and stated and not usable:
         raise InputError(
-            f"{heading.text!r} has the unknown unit {stated!r}; pass --columns {role.name}:UNIT"
+            f"{heading.text!r} has the unknown unit {stated!r}; if it is one of "
+            f"{_some_units(role)}, pass --columns {role.name}:UNIT"
         )
     return stated or role.implied_unit

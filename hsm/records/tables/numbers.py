@@ -30,6 +30,12 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
+def typed(value: float) -> str:
+    """Write a value that is known to be a number, so that its point cannot pass for a grouping."""
+    text = repr(value).removesuffix(".0")
+    return f"{text}0" if text[-4:-3] == "." else text
+
+
 def decimal_mark(cells: Sequence[str]) -> str | None:
     """Return the mark that some cell proves to be the decimal one, if any does."""
     for cell in cells:

@@ -1,28 +1,37 @@
 """Find the tables in a file, and read the columns that a command needs."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from hsm.errors import InputError
 from hsm.model import Array
+from hsm.records.tables import layout
+from hsm.records.tables.body import read_body
 from hsm.records.tables.cells import Sheet, read_sheets
-from hsm.records.tables.columns import Choice, Given, candidates, choose, parse_columns
-from hsm.records.tables.headings import Heading, Role, is_unit, parse_heading
-from hsm.records.tables.numbers import BadNumber, decimal_mark, is_number, parse_column
-from hsm.records.tables.rows import data_lines
+from hsm.records.tables.columns import Choice, Given, parse_columns
+from hsm.records.tables.headings import Role, is_unit
+from hsm.records.tables.numbers import is_number
+from hsm.records.tables.rows import unnumbered_tail
+
+_PREAMBLE = 200  # lines above a header that may still be about its table
+_LISTED = 10  # rows of numbers, from which a sheet that is passed over is mentioned
 
 
 @dataclass(frozen=True)
 class Table:
     numbers: dict[str, Array]  # in s, N, µm and µm/s; NaN where a value is missing
     texts: dict[str, list[str]]
-    lines: list[int]
+    lines: Sequence[int]
     choices: dict[str, Choice]
     notes: list[str] = field(default_factory=list)
+    sheet: str = ""
+    title: str = ""  # the line of text just above it
+    beside: str = ""  # its name among tables that share their rows
+    header: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()  # the lines of text above and within it, and the file's last
 
     @property
     def columns(self) -> dict[str, str]:
@@ -31,7 +40,10 @@ class Table:
     def only(self, rows: Sequence[int]) -> "Table":
         numbers = {role: values[list(rows)] for role, values in self.numbers.items()}
         texts = {role: [values[row] for row in rows] for role, values in self.texts.items()}
-        return Table(numbers, texts, [self.lines[row] for row in rows], self.choices, self.notes)
+        return replace(self, numbers=numbers, texts=texts, lines=[self.lines[row] for row in rows])
+
+    def where(self, path: Path, line: int | None = None) -> str:
+        return _where(path, self.sheet) + (f": line {line}" if line else "")
 
     def require_complete(self, path: Path) -> None:
         """Refuse an empty cell, where one row more or less changes the result."""
@@ -40,162 +52,167 @@ class Table:
         for role, absent in empty.items():
             if any(absent):
                 line = self.lines[absent.index(True)]
-                raise InputError(f"{path}: line {line} has no value for {role}")
+                raise InputError(f"{self.where(path, line)} has no value for {role}")
 
 
 @dataclass(frozen=True)
-class _Start:
-    """Where a table begins: its header's row, its first possible row of data, its headings."""
-
-    row: int
-    body: int
-    headings: list[Heading]
+class Unread:
+    sheet: str
+    rows: int  # that it spans
+    error: InputError
 
 
 def read_tables(
     path: Path, roles: Sequence[Role], columns: str | None = None, unit: str | None = None
 ) -> list[Table]:
     """Read every table that has the required roles. `unit` serves columns that state none."""
-    given, tables, sheets = parse_columns(columns, roles), [], read_sheets(path)
-    # A workbook's other sheets, such as its settings, are passed over if any has a header.
-    starts = [_headers(sheet, roles) for sheet in sheets]
-    for sheet, headers in zip(sheets, starts, strict=True):
-        try:
-            found = headers if any(starts) else _bare_start(sheet, roles, given)
-            ends = [start.row for start in found[1:]] + [len(sheet.rows)]
-            for start, end in zip(found, ends, strict=False):
-                tables.append(_read(sheet, start, end, roles, given, unit))
-        except InputError as error:
-            where = f"{path}, sheet {sheet.name!r}" if sheet.name else path
-            raise InputError(f"{where}: {error}") from None
-    if not (tables := [table for table in tables if table.lines]):
-        raise InputError(f"{path}: holds no table of numbers")
+    tables = []
+    for found in find_tables(path, roles, columns, unit):
+        if isinstance(found, Unread):
+            raise found.error
+        tables.append(found)
     return tables
+
+
+def find_tables(
+    path: Path,
+    roles: Sequence[Role],
+    columns: str | None = None,
+    unit: str | None = None,
+    *,
+    side_by_side: bool = False,
+) -> list[Table | Unread]:
+    """As `read_tables`, but one that cannot be read stops no other."""
+    given, sheets = parse_columns(columns, roles), read_sheets(path)
+    worded = [layout.worded_rows(sheet) for sheet in sheets]
+    starts = [
+        layout.headers(sheet, roles, rows) for sheet, rows in zip(sheets, worded, strict=True)
+    ]
+    found: list[Table | Unread] = []
+    passed_over = []
+    for sheet, rows, headers in zip(sheets, worded, starts, strict=True):
+        # A workbook's other sheets, such as its settings, are passed over if any has a header.
+        if any(starts) and not headers:
+            passed_over += [sheet.name] * _holds_numbers(sheet)
+            continue
+        try:
+            headers = headers or layout.bare_start(sheet, roles, given)
+        except InputError as error:
+            found.append(_unread(path, sheet, len(sheet.rows), error))
+        found += _Tables(path, sheet, rows, roles, given, unit, side_by_side).at(headers)
+    if not found:
+        raise InputError(f"{path}: holds no table of numbers")
+    needed = " and ".join(role.name for role in roles if role.required)
+    for table in [each for each in found if isinstance(each, Table)][:1]:
+        table.notes.extend(
+            f"sheet {name!r} was passed over: it lacks {needed}" for name in passed_over
+        )
+    return found
 
 
 def joined(tables: Sequence[Table], path: Path) -> Table:
     """Put tables end to end."""
+    if len(tables) == 1:
+        return tables[0]
     first = tables[0]
     if any(table.choices.keys() != first.choices.keys() for table in tables):
         raise InputError(f"{path}: its {len(tables)} tables do not have the same columns")
-    return Table(
-        {role: np.concatenate([t.numbers[role] for t in tables]) for role in first.numbers},
-        {role: [text for t in tables for text in t.texts[role]] for role in first.texts},
-        [line for t in tables for line in t.lines],
-        first.choices,
-        list(dict.fromkeys(note for t in tables for note in t.notes)),
+    return replace(
+        first,
+        numbers={role: np.concatenate([t.numbers[role] for t in tables]) for role in first.numbers},
+        texts={role: [text for t in tables for text in t.texts[role]] for role in first.texts},
+        lines=[line for t in tables for line in t.lines],
+        notes=notes_of(tables),
+        sheet=first.sheet if len({table.sheet for table in tables}) == 1 else "",
     )
 
 
-def _headers(sheet: Sheet, roles: Sequence[Role]) -> list[_Start]:
-    required, starts = [role for role in roles if role.required], []
-    for index, row in enumerate(sheet.rows):
-        # The first test is a quick way past the rows of data.
-        if (
-            len(row) < len(required)
-            or (row[-1][-1:].isdigit() and is_number(row[-1]))
-            or is_number(row[0])
-        ):
-            continue
-        start = _start_at(sheet, index)
-        found = [candidates(role, start.headings) for role in required]
-        if all(found) and len({i for indices in found for i in indices}) >= len(required):
-            starts.append(start)
-    return starts
+def notes_of(tables: Sequence[Table]) -> list[str]:
+    return list(dict.fromkeys(note for table in tables for note in table.notes))
 
 
-def _start_at(sheet: Sheet, index: int) -> _Start:
-    """Read a header, and the row of units under it if there is one."""
-    headings = [parse_heading(cell) for cell in sheet.rows[index]]
-    below = next(
-        (i for i in range(index + 1, min(index + 3, len(sheet.rows))) if sheet.rows[i]), index
-    )
-    units = sheet.rows[below] if below > index else []
-    if not any(map(is_unit, units)) or any(map(is_number, (unit for unit in units if unit != "1"))):
-        return _Start(index, index + 1, headings)
-    if len(units) == len(headings) or sheet.separator != " ":
-        for place, unit in enumerate(units[: len(headings)]):
-            if (unit := unit.strip("#%()[] ")) not in ("", "-") and not headings[place].unit:
-                headings[place] = Heading(
-                    f"{headings[place].text} [{unit}]", headings[place].name, unit
-                )
-    return _Start(index, below + 1, headings)
+def _where(path: Path, sheet: str) -> str:
+    return f"{path}, sheet {sheet!r}" if sheet else str(path)
 
 
-def _bare_start(sheet: Sheet, roles: Sequence[Role], given: dict[str, Given]) -> list[_Start]:
-    """Find a table whose header does not name the roles, by the commonest shape of its rows."""
-    shapes = [tuple(map(is_number, row)) for row in sheet.rows]
-    counts = Counter(shape for shape in shapes if len(shape) > 1 and any(shape))
-    if not counts:
-        return []
-    shape = counts.most_common(1)[0][0]
-    first = shapes.index(shape)
-    above = [i for i in range(max(first - 4, 0), first) if shapes[i] == (False,) * len(shape)]
-    if not above:
-        if not given:
-            example = ",".join(
-                r.name + ":UNIT" * bool(r.units) for r in roles if r.required or r.name == "time"
-            )
-            raise InputError(
-                f"found {len(shape)} columns from line {first + 1} on, but no header that names "
-                f"them; pass --columns in their order, such as {example}"
-            )
-        return [_Start(first, first, [])]
-    has_units = len(above) > 1 and any(map(is_unit, sheet.rows[above[-1]]))
-    return [_start_at(sheet, above[-2 if has_units else -1])]
+def _unread(path: Path, sheet: Sheet, rows: int, error: InputError) -> Unread:
+    return Unread(sheet.name, rows, InputError(f"{_where(path, sheet.name)}: {error}"))
 
 
-def _read(
-    sheet: Sheet,
-    start: _Start,
-    end: int,
-    roles: Sequence[Role],
-    given: dict[str, Given],
-    unit: str | None,
-) -> Table:
-    body = sheet.rows[start.body : end]
-    widths = Counter(len(row) for row in body[:200] if any(map(is_number, row)))
-    if not widths:
-        return Table({}, {}, [], {})
-    width = widths.most_common(1)[0][0]
-    choices = choose(roles, start.headings, max(width, len(start.headings)), given, unit)
-    if start.headings and sheet.separator in (" ", ","):
-        _require_same_width(start, next(row for row in body if len(row) == width), sheet.separator)
-    numeric = [
-        choices[role.name].index for role in roles if role.name in choices and not role.is_text
-    ]
-    notes = list(sheet.notes)
-    lines = data_lines(sheet, start.body, end, numeric, width, notes)
-    cells = {
-        name: [
-            row[choice.index] if choice.index < len(row := sheet.rows[line - 1]) else ""
-            for line in lines
-        ]
-        for name, choice in choices.items()
-    }
-    mark = decimal_mark([cell for line in lines[:500] for cell in sheet.rows[line - 1]])
-    mark = mark or ("," if sheet.separator == ";" and not _has_point(cells) else None)
-    texts = {
-        role.name: cells.pop(role.name) for role in roles if role.is_text and role.name in cells
-    }
-    try:
-        numbers = {name: parse_column(column, mark) for name, column in cells.items()}
-    except BadNumber as error:
-        raise InputError(f"line {lines[error.place]}: {error}") from None
-    with np.errstate(over="ignore"):  # 1.797e308 stands for a missing value
-        numbers = {name: values * choices[name].factor for name, values in numbers.items()}
-    return Table(numbers, texts, lines, choices, notes)
+def _holds_numbers(sheet: Sheet) -> bool:
+    return sum(sum(map(is_number, row)) > 1 for row in sheet.rows[:_PREAMBLE]) >= _LISTED
 
 
-def _has_point(cells: dict[str, list[str]]) -> bool:
-    return any("." in cell and is_number(cell) for column in cells.values() for cell in column)
+@dataclass(frozen=True)
+class _Tables:
+    """Of one sheet."""
 
+    path: Path
+    sheet: Sheet
+    worded: list[int]
+    roles: Sequence[Role]
+    given: dict[str, Given]
+    unit: str | None
+    side_by_side: bool
 
-def _require_same_width(start: _Start, row: list[str], separator: str) -> None:
-    """With these separators, a space in a name or a decimal comma shifts the columns."""
-    filled = max(i + 1 for i, cell in enumerate(row) if cell)
-    if filled > len(start.headings) or (separator == " " and len(row) != len(start.headings)):
-        raise InputError(
-            f"the header on line {start.row + 1} has {len(start.headings)} columns and the rows "
-            f"have {len(row)}; separate the columns by tabs or semicolons"
+    def at(self, starts: list[layout.Start]) -> Iterator[Table | Unread]:
+        ends, floor = [start.row for start in starts[1:]] + [len(self.sheet.rows)], 0
+        for start, end in zip(starts, ends, strict=False):
+            rows = self.sheet.rows[max(floor, start.row - _PREAMBLE) : start.row]
+            above, floor = ["\t".join(filter(None, row)) for row in rows if row], end
+            for name, given in self._tests(start).items():
+                try:
+                    table = self._read(start, end, given)
+                except InputError as error:
+                    yield _unread(self.path, self.sheet, end - start.body, error)
+                    continue
+                if table.lines:
+                    floor = min(floor, table.lines[-1]) if not name else end
+                    # What follows a table is the next one's preamble, if there is a next.
+                    remarks = (*above, *(table.remarks if end == ends[-1] else ()))
+                    title = above[-1] if above and "\t" not in above[-1] else ""
+                    yield replace(table, beside=name, title=title, remarks=remarks)
+
+    def _tests(self, start: layout.Start) -> dict[str, dict[str, Given]]:
+        free = self.side_by_side and not any(item.column for item in self.given.values())
+        tests = layout.side_by_side(self.sheet, start, self.roles) if free else {}
+        units = {name: item.unit for name, item in self.given.items()}
+        return {
+            name: {
+                role: Given(role, place, str(place + 1), self._unit(start, place, units.get(role)))
+                for role, place in columns.items()
+            }
+            for name, columns in tests.items()
+        } or {"": self.given}
+
+    def _unit(self, start: layout.Start, place: int, passed: str | None) -> str | None:
+        """A unit that is passed for all the tests does not overrule a heading."""
+        return None if is_unit(start.headings[place].unit or "") else passed
+
+    def _read(self, start: layout.Start, end: int, given: dict[str, Given]) -> Table:
+        sheet, start = layout.with_units_of_cells(self.sheet, start, end, self.roles)
+        body = read_body(sheet, start, end, self.worded, self.roles, given, self.unit)
+        clock = next((role.name for role in self.roles if role.is_clock), None)
+        if sheet.interval_s and clock and clock not in body.numbers:
+            body.numbers[clock] = sheet.interval_s * np.arange(len(body.lines), dtype=float)
+            body.choices[clock] = Choice(-1, 1.0, f"the interval of {sheet.interval_s:g} s", None)
+        table = Table(
+            body.numbers,
+            body.texts,
+            body.lines,
+            body.choices,
+            [*sheet.notes, *body.notes],
+            sheet.name,
+            header=tuple(heading.text for heading in start.headings),
+            remarks=tuple(body.remarks),
         )
+        return self._without_unnumbered_tail(table)
+
+    def _without_unnumbered_tail(self, table: Table) -> Table:
+        if len(table.lines) > _PREAMBLE or any(not c.index for c in table.choices.values()):
+            return table
+        if not (count := unnumbered_tail([self.sheet.rows[line - 1][0] for line in table.lines])):
+            return table
+        listed = ", ".join(map(str, table.lines[-count:]))
+        table.notes.append(f"left out as summaries, for their lack of a number: line {listed}")
+        return table.only(range(len(table.lines) - count))

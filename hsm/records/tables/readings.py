@@ -2,15 +2,44 @@
 
 from pathlib import Path
 
-from hsm.records.tables.headings import LENGTH, Role
+from hsm.records.tables.headings import LENGTH, Role, aside
 from hsm.records.tables.reader import Table, joined, read_tables
+from hsm.records.tables.statements import BLOCK, SCALE
+
+LOAD_WORDS = r"load|force|kraft|last|charge|carico|carga|forza|fuerza"
 
 _NAMES = ("d", "diag", "diagonal", "diagonale", "diameter", "dia", "durchmesser")
+_SIZE = r"^(?!.*(ball|kugel|bille|sfera|bola))(\w+ )?(d|l|dia\w*|durchmesser|length)"
+
+
 _ROLES = (
-    *(Role(f"d{n}", tuple(f"{name}{n}" for name in _NAMES), (), LENGTH) for n in (1, 2)),
-    Role("scale", ("scale", "method", "testmethod", "hardnessscale"), required=False, is_text=True),
+    Role(
+        "d1",
+        tuple(f"{name}1" for name in _NAMES),
+        (),
+        LENGTH,
+        otherwise=rf"{_SIZE} ?(1|x|h|a)$"
+        r"|^(long |lange |grande |mean |average )?(d|l|dia\w*|length)$",
+    ),
+    Role(
+        "d2",
+        tuple(f"{name}2" for name in _NAMES),
+        (),
+        LENGTH,
+        required=False,
+        otherwise=rf"{_SIZE} ?(2|y|v|b)$|^(short|kurze|petite) dia\w*$",
+    ),
+    SCALE,
+    aside("load", rf"^(test |applied |pruf|pruef)?({LOAD_WORDS})\b(?! time)", ("f", "p")),
+    aside("ball", r"\b(ball|kugel|bille|sfera|bola)", symbol="D"),
+    BLOCK,
+    aside("hardness", r"^(h[vk]|hbw?)( \d+)*$|^(hardness|h(a|ae)rte|dure(te|z+a))\b"),
 )
 
 
+def reading_tables(path: Path, columns: str | None = None, unit: str | None = None) -> list[Table]:
+    return read_tables(path, _ROLES, columns, unit)
+
+
 def read_readings(path: Path, columns: str | None = None, unit: str | None = None) -> Table:
-    return joined(read_tables(path, _ROLES, columns, unit), path)
+    return joined(reading_tables(path, columns, unit), path)

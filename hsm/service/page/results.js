@@ -21,7 +21,7 @@ const INSTRUMENTED = { hm_s_mpa: "HMs / MPa", h_it_mpa: "H_IT / MPa", e_it_gpa: 
 
 export const replayed = (rows) =>
   rows.map((row) => [
-    indentationTable([row], () => row.file + (row.test ? ` #${row.test}` : "")),
+    indentationTable([row], () => row.file + (row.test ? ` #${row.test}` : "") + (row.name ? ` (${row.name})` : "")),
     row.instrumented && table(Object.values(INSTRUMENTED), [Object.keys(INSTRUMENTED).map((key) => figure(row.instrumented[key], 4))]),
     row.problems.map(problem),
     row.warnings.map((text) => hint(plain(text))),

@@ -1,0 +1,152 @@
+"""The lines of a table, split into cells only when asked for: a long one stays as its bytes."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hsm.errors import InputError
+from hsm.model import Array
+
+Numbers = NDArray[np.int64]
+
+_PIECE = 1 << 22
+_DIGITS = np.isin(np.arange(256), list(b"0123456789"))
+_OPENERS = _DIGITS | np.isin(np.arange(256), list(b"+-"))
+_LONGEST_QUOTE = 20  # lines
+
+
+class Lines(Sequence[list[str]]):
+    """`data` is UTF-8 with LF line ends. Without a separator, it is a workbook's cells by tabs."""
+
+    def __init__(self, data: bytes | bytearray, separator: str = "") -> None:
+        self._data, self.separator = data, separator
+        self._bytes = np.frombuffer(data, np.uint8)
+        self._starts = np.concatenate([[0], self._places(b"\n") + 1, [len(data) + 1]])
+        self._rejoined: dict[int, str] = {}
+
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    @overload
+    def __getitem__(self, index: int) -> list[str]: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[list[str]]: ...
+    def __getitem__(self, index: int | slice) -> list[str] | list[list[str]]:
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        try:
+            return _split(self.text(range(len(self))[index]), self.separator)
+        except csv.Error as error:
+            raise InputError(f"is not a table ({error})") from None
+
+    def text(self, index: int) -> str:
+        if index in self._rejoined:
+            return self._rejoined[index]
+        return self._data[self._starts.item(index) : self._starts.item(index + 1) - 1].decode()
+
+    def join_quoted(self) -> None:
+        """Bring a quoted cell's further lines up into its own, and keep the line numbers."""
+        if b'"' not in self._data:
+            return
+        opens = re.compile(rf'(^|{re.escape(self.separator)})"([^"]|"")*$')
+        odd = np.flatnonzero(self._counts(b'"', 0, len(self)) % 2).tolist()
+        for first, last in pairwise(odd):
+            if last - first < _LONGEST_QUOTE and opens.search(self.text(first)):
+                cell = " ".join(map(self.text, range(first, last + 1)))
+                self._rejoined |= dict.fromkeys(range(first, last + 1), "") | {first: cell}
+
+    def worded(self) -> list[int]:
+        """Return the lines that are not blank, and whose first cell is no number or time."""
+        starts, ends = self._starts[:-1], self._starts[1:] - 1
+        filled = np.flatnonzero(ends > starts)
+        first, last = self._bytes[starts[filled]], self._bytes[ends[filled] - 1]
+        doubtful = filled[~(_OPENERS[first] & _DIGITS[last])]
+        mark = re.escape(self.separator or "\t").encode()
+        numeric = re.compile(
+            rb'[ \t"%b]*+([-+.\d][-+.,:/ \deETZ]*"?(%b|\t|\n|$)|\n)' % (mark, mark)
+        )
+        return [
+            int(index)
+            for index in doubtful
+            if not numeric.match(self._data, self._starts.item(index))
+        ]
+
+    def numbers(
+        self, rows: range, columns: list[int], width: int, decimal_comma: bool
+    ) -> tuple[Numbers, Array] | None:
+        """Return the numbers of the lines and their values, or None unless all are plain data."""
+        piece = self._piece(rows)
+        if b'"' in piece or b"#" in piece:
+            return None
+        if decimal_comma:
+            if self.separator == "," or b"." in piece:
+                return None
+            piece = piece.replace(b",", b".")
+        filled = np.flatnonzero(np.diff(self._starts[rows.start : rows.stop + 1]) > 1)
+        # With these two separators, a cell too many shifts the others.
+        whole = self.separator == " " or (self.separator == "," and len(columns) == width)
+        commas = self.separator == "," and not whole
+        if commas and (self._counts(b",", rows.start, rows.stop)[filled] != width - 1).any():
+            return None
+        try:
+            values = self._load(piece, None if whole else columns, float)
+        except ValueError:
+            return None
+        if values.shape != (len(filled), width if whole else len(columns)):
+            return None
+        return filled + rows.start + 1, values[:, columns] if whole else values
+
+    def words(self, rows: range, column: int) -> list[str] | None:
+        try:
+            cells = self._load(self._piece(rows), [column], object)
+        except ValueError:
+            return None
+        return [cell.strip() for cell in cells[:, 0]]
+
+    def _piece(self, rows: range) -> bytes:
+        return bytes(self._data[self._starts[rows.start] : self._starts[rows.stop] - 1])
+
+    def _load(self, piece: bytes, columns: list[int] | None, kind: type) -> Array:
+        mark = None if self.separator == " " else self.separator or "\t"
+        with warnings.catch_warnings(action="ignore"):  # that there are only blank lines
+            return np.loadtxt(
+                io.StringIO(piece.decode()), kind, None, mark, usecols=columns, ndmin=2
+            )
+
+    def _places(self, byte: bytes) -> Numbers:
+        pieces = range(0, max(len(self._bytes), 1), _PIECE)
+        return np.concatenate(
+            [np.flatnonzero(self._bytes[at : at + _PIECE] == ord(byte)) + at for at in pieces]
+        )
+
+    def _counts(self, byte: bytes, first: int, end: int) -> Numbers:
+        """Count a byte in each of these lines."""
+        counts = []
+        for at in range(first, end, 50_000):
+            starts = self._starts[at : min(at + 50_000, end) + 1]
+            places = np.flatnonzero(self._bytes[starts[0] : starts[-1]] == ord(byte))
+            counts.append(np.diff(places.searchsorted(starts - starts[0])))
+        return np.concatenate(counts)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        if not re.search(r"[^\d\s.,eE+-]", line):
+            return line.split()
+        # A quoted name is one cell, and a unit stays with the name before it.
+        word = r'"[^"]*"|[^\s(\[]+(?: (?:/ ?|in )[^\s(\[]+| ?[(\[][^)\]]*[)\]])*|\S+'
+        cells = re.findall(word, line.strip().lstrip("#%"))
+        return [cell.strip('"') for cell in cells]
+    if separator and '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator or "\t")
+    cells = [cell.strip() for cell in cells]
+    return cells if any(cells) else []
