@@ -112,7 +112,14 @@ def _origin(
         else:
             slow_um = slow_error_um(trace, method)
             contact = find_contact(
-                depth_um, force_n, method.noise, slow_um=slow_um, resting=method.resting
+                depth_um,
+                force_n,
+                method.noise,
+                "auto",
+                None,
+                slow_um,
+                method.resting,
+                method.revision,
             )
     except NoApproach as problem:
         # Many instruments find the contact themselves, and export only what follows it.

@@ -74,6 +74,7 @@ def analyse_rockwell(trace: Trace, scale: RockwellScale, method: Method) -> Resu
             "auto",
             zero_n + plateau_n / 4,
             resting=method.resting,
+            revision=method.revision,
         )
         zero_point = contact.zero_point
     except Problem as problem:

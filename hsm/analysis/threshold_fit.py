@@ -5,6 +5,7 @@ leaves a 3 × 3 or 4 × 4 system, so a step costs O(n).
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class ThresholdFit:
     def chi_squared(self) -> float:
         return float(self.residuals @ self.residuals)
 
-    @property
+    @cached_property
     def covariance(self) -> Array:
         return np.asarray(np.linalg.inv(self.jacobian @ self.jacobian.T), dtype=float)
 
@@ -89,16 +90,17 @@ def fit_threshold(
 def _linearise(
     parameters: Array, free: list[int], x: Array, y: Array, variance_x: float, variance_y: Array
 ) -> ThresholdFit:
-    gamma, beta0, beta1, beta2 = parameters
+    gamma, beta0, beta1, beta2 = parameters.tolist()
     beyond, excess = x - gamma, y - beta0
+    unexplained, twice = excess - beta1 * beyond if beta1 else excess, 2 * beyond
     d = np.maximum(beyond, 0)
     # Slide each point to its likeliest true depth on the rising branch.
     for last in (False, False, True):
-        slope = beta1 + 2 * beta2 * d
-        residual = excess - beta1 * beyond - beta2 * d * (2 * beyond - d)
-        variance = variance_y + variance_x * slope * slope
+        slope = beta1 + 2 * beta2 * d if beta1 else 2 * beta2 * d
+        residual, pull = unexplained - beta2 * d * (twice - d), variance_x * slope
+        variance = variance_y + pull * slope
         if not last:
-            d = np.maximum(beyond + variance_x * slope * residual / variance, 0)
+            d = np.maximum(beyond + pull * residual / variance, 0)
     if beta1:
         # The linear term makes a kink, and either side of it may be the likelier.
         on_flat = excess**2 / variance_y + np.maximum(beyond, 0) ** 2 / variance_x

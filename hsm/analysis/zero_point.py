@@ -1,12 +1,14 @@
 """Find the first contact: choose the window and the model, fit, and judge the fit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from hsm.analysis.inputs import Noise, Problem
+from hsm.analysis.inputs import REVISION, Noise, Problem
 from hsm.analysis.results import ZeroPoint
 from hsm.analysis.signals import block_means, median, noise_of, split
 from hsm.analysis.threshold_fit import ThresholdFit, fit_threshold
@@ -16,6 +18,7 @@ ContactModel = Literal["auto", "parabola", "linear-term"]
 
 _SIGNIFICANCE = 0.001
 _LINEAR_TERM_GAIN = 10.83  # χ² with one degree of freedom at that significance
+_SCREENING_GAIN = 1.0
 _SLOW_SHARE = 0.25  # of a slow error, that one smooth term can take up
 _SEARCH_POINTS, _FIT_POINTS = 400, 50_000
 _FEWEST_BASELINE, _FEWEST_IN_CONTACT = 5, 40
@@ -43,13 +46,14 @@ def find_contact(
     sphere_up_to_n: float | None = None,
     slow_um: float = 0.0,
     resting: int = 0,
+    revision: int = REVISION,
 ) -> Contact:
     """Fit the widest window of the first loading that the model describes.
 
     Noise that is not given is estimated. For a sphere, which neither model describes exactly,
     `sphere_up_to_n` bounds the force that the window may reach. `slow_um` is an error of the depth
     that changes too slowly to average out: a misfit of that size says nothing against a model.
-    `resting` is as in a `Method`.
+    `resting` and `revision` are as in a `Method`.
     """
     rows = first_loading(depth_um, force_n, sphere_up_to_n)
     assumed = noise or estimate_noise(depth_um[rows], force_n[rows])
@@ -62,10 +66,13 @@ def find_contact(
     # A far longer baseline would only hide a misfit, and its own drift would show.
     surplus = baseline - max(3 * (len(loading_n) - baseline), 100)
     rows = slice(rows.start + max(surplus, 0), rows.stop)
-    rows, found, narrowed = _search(depth_um, force_n, rows, assumed, model, slow_um, resting)
-    x, y, weighting = _condensed(depth_um[rows], force_n[rows], assumed, _FIT_POINTS)
-    linear_term = len(found.free) == 4
-    fit = fit_threshold(x, y, weighting, linear_term=linear_term, start=found.parameters)
+    best = partial(_best_model, model=model, slow_um=slow_um, screened=revision > 1)
+    rows, fit, narrowed = _search(depth_um, force_n, rows, assumed, best, slow_um, resting)
+    points = _FIT_POINTS if revision > 1 else len(force_n)
+    x, y, weighting = _condensed(depth_um[rows], force_n[rows], assumed, points)
+    linear_term = len(fit.free) == 4
+    if len(x) > len(fit.residuals) or revision == 1:
+        fit = fit_threshold(x, y, weighting, linear_term=linear_term, start=fit.parameters)
     gamma = fit.parameters[0]
     freedom = len(x) - len(fit.free)
     scatter = fit.chi_squared / freedom
@@ -139,7 +146,7 @@ def _search(
     force_n: Array,
     rows: slice,
     noise: Noise,
-    model: ContactModel,
+    best: Callable[[Array, Array, Noise], ThresholdFit],
     slow_um: float,
     resting: int,
 ) -> tuple[slice, ThresholdFit, bool]:
@@ -153,7 +160,7 @@ def _search(
         narrowest = last - touched < _FEWEST_IN_CONTACT or rise_n < 20 * noise.force_n
         narrowest |= last == len(y)  # a spike is the highest force, and halving gains nothing
         try:
-            fit = _best_model(*_condensed(x, y, noise), model, slow_um)
+            fit = best(*_condensed(x, y, noise))
             if narrowest or _lack_of_fit(fit, slow_um)[0] >= _SIGNIFICANCE:
                 return rows, fit, narrowed
         except Problem:
@@ -175,11 +182,13 @@ def _condensed(
 
 
 def _best_model(
-    x: Array, y: Array, noise: Noise, model: ContactModel, slow_um: float
+    x: Array, y: Array, noise: Noise, model: ContactModel, slow_um: float, screened: bool
 ) -> ThresholdFit:
     if model != "auto":
         return fit_threshold(x, y, noise, linear_term=model == "linear-term")
     parabola = fit_threshold(x, y, noise)
+    if screened and not _might_be_blunt(parabola):
+        return parabola
     try:
         blunt = fit_threshold(x, y, noise, linear_term=True)
     except Problem:
@@ -188,6 +197,18 @@ def _best_model(
     better = parabola.chi_squared - blunt.chi_squared > _LINEAR_TERM_GAIN * scatter
     # A force that starts by falling is no contact.
     return blunt if better and blunt.parameters[2] > 0 else parabola
+
+
+def _might_be_blunt(parabola: ThresholdFit) -> bool:
+    """Spare the slow fit of a linear term, where it would gain far too little to be chosen.
+
+    That term is the same parabola, lowered from the contact on. So try a step in the residuals.
+    """
+    step = parabola.weights * (parabola.true_depths > 0)
+    step -= (parabola.covariance @ (parabola.jacobian @ step)) @ parabola.jacobian
+    lowered, scatter = -float(step @ parabola.residuals), parabola.chi_squared / len(step)
+    coarse = (parabola.true_depths > 0).sum() < _FEWEST_IN_CONTACT
+    return bool(coarse or lowered > (_SCREENING_GAIN * scatter * (step @ step)) ** 0.5)
 
 
 def _model_error(x: Array, y: Array, noise: Noise, fit: ThresholdFit) -> float:

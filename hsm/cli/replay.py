@@ -1,5 +1,7 @@
 """`hsm replay`."""
 
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -33,9 +35,7 @@ def replay(
 
     Example: hsm replay export.txt --scale HM --columns time:s,force:mN,depth:nm
     """
-    from rich.progress import track
-
-    from hsm.cli.results import show_indentations
+    from hsm.cli.indentations import show_indentations
     from hsm.config.files import read_machine_file
     from hsm.inputs.toml import validate
     from hsm.procedures import replay as procedure
@@ -57,10 +57,8 @@ def replay(
         for file in procedure.trace_files(paths)
         if file in paths or not csv or file.resolve() != csv.resolve()
     ]
-    rows, unread, screen = [], 0, console(stderr=True)
-    for file in track(
-        files, "Replaying", console=screen, transient=True, disable=not screen.is_terminal
-    ):
+    rows, unread = [], 0
+    for file in _with_progress(files):
         for found in procedure.replay([file], settings):
             rows.append(found.document)
             unread += found.trace is None
@@ -92,3 +90,11 @@ def replay(
         write_csv(csv, rows)
     if any(use_of(row) in ("invalid", "unread") for row in rows):
         raise typer.Exit(1)
+
+
+def _with_progress(files: list[Path]) -> Iterable[Path]:
+    if len(files) < 2 or not sys.stderr.isatty():
+        return files
+    from rich.progress import track
+
+    return track(files, "Replaying", console=console(stderr=True), transient=True)

@@ -63,7 +63,14 @@ def contact_in_file(
     slow_um = slow_error_um(tidied.trace, pyramid) if pyramid else 0.0
     if isinstance(source, Recording):
         contact = find_contact(
-            trace.depth_um, trace.force_n, known, model, sphere_up_to_n, slow_um, resting
+            trace.depth_um,
+            trace.force_n,
+            known,
+            model,
+            sphere_up_to_n,
+            slow_um,
+            resting,
+            method.revision,
         )
     else:
         baseline = sloping_baseline(trace.depth_um, trace.force_n)

@@ -15,7 +15,6 @@ from hsm.documents.indentation import Indentation
 from hsm.errors import InputError
 from hsm.inputs.archives import opened_zip
 from hsm.model import Model
-from hsm.procedures.verification import stated
 from hsm.records.entry import Entry, outcome_of, result_document
 from hsm.records.folder import JOURNAL_SUFFIX, PLAN, readings_beside
 from hsm.records.hdf5 import read_recording
@@ -175,6 +174,8 @@ def _own(path: Path, recording: Recording, options: ReplayOptions) -> Replayed:
     if options.config or method != recorded:
         document["before"] = outcome_of(evaluate(recording, method=recorded)[1])
     if header.analysis_revision < REVISION:
+        from hsm.procedures.verification import stated
+
         today = method_of(recording, options.config or header.config, readings_mm, REVISION)
         found = evaluate(recording, options.config, today.model_copy(update=corrections))[1]
         if (shown := stated(result_document("", found))) != stated(document):

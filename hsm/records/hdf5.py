@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from hsm.analysis.alignment import RawChannel
@@ -23,6 +22,8 @@ _RAW_ARRAYS = ("values", "counts", "arrived_s", "instrument_time")
 
 
 def write_recording(path: Path, recording: Recording, trace: Trace, result: Result) -> None:
+    import h5py
+
     header = recording.header
     # Built in memory, because the HDF5 library does not survive a full disk cleanly.
     image = io.BytesIO()
@@ -61,6 +62,8 @@ def _group(parent: Any, name: str, nx_class: str, **attributes: str) -> Any:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
+    import h5py
+
     try:
         try:
             file = h5py.File(path, "r")

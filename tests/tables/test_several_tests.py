@@ -144,7 +144,8 @@ def test_the_zero_point_command_levels_the_baseline_too(hsm, tmp_path):
     (tmp_path / "t.csv").write_text(as_table(sloped(0, 0.05)), encoding="utf-8")
     found = hsm("zero-point", "t.csv", "--json", "--plot", "p.png").json
     assert (
-        found["depth_um"] == pytest.approx(-martens_trace(rate_hz=30).depth_um[0], abs=0.02) and "slopes by 0.05" in found["warnings"][0]
+        found["depth_um"] == pytest.approx(-martens_trace(rate_hz=30).depth_um[0], abs=0.02)
+        and "slopes by 0.05" in found["warnings"][0]
     )
 
 

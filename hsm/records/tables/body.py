@@ -43,7 +43,8 @@ def read_body(
     unit: str | None,
 ) -> Body:
     places = range(start.body, end)
-    sample = [sheet.rows[i] for i in [*places[:SHORT], *places[SHORT :: len(places) // 500 + 1]]]
+    head = SHORT if len(places) < SHORT else 300
+    sample = [sheet.rows[i] for i in [*places[:head], *places[head :: len(places) // 300 + 1]]]
     sample = [row for row in sample if any(map(is_number, row))]
     if not sample:
         return Body()

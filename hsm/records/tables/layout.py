@@ -33,7 +33,7 @@ class Start:
 
 def headers(sheet: Sheet, roles: Sequence[Role], worded: list[int]) -> list[Start]:
     required, starts = [role for role in roles if role.required], []
-    for index in sorted({*range(min(len(sheet.rows), SHORT)), *worded}):
+    for index in sorted({*range(len(sheet.rows) * (not isinstance(sheet.rows, Lines))), *worded}):
         row = sheet.rows[index]
         if len(row) < len(required) or is_number(row[-1]) or is_number(row[0]):
             continue
@@ -102,7 +102,14 @@ def with_units_of_cells(
     sheet: Sheet, start: Start, end: int, roles: Sequence[Role]
 ) -> tuple[Sheet, Start]:
     """Move into the headings a unit that stands after each value, or in a column of its own."""
-    body, headings = sheet.rows[start.body : min(end, start.body + SHORT)], list(start.headings)
+    body, headings = (
+        sheet.rows[
+            start.body : min(
+                end, start.body + SHORT if isinstance(sheet.rows, list) else start.body + 50
+            )
+        ],
+        list(start.headings),
+    )
     valued = {i: role for role in roles if not role.is_text for i in candidates(role, headings)}
 
     def column(place: int) -> list[str]:

@@ -1,7 +1,6 @@
 """The lines of a table, split into cells only when asked for: a long one stays as its bytes."""
 
 import csv
-import io
 import re
 import warnings
 from collections.abc import Sequence
@@ -117,7 +116,7 @@ class Lines(Sequence[list[str]]):
         mark = None if self.separator == " " else self.separator or "\t"
         with warnings.catch_warnings(action="ignore"):  # that there are only blank lines
             return np.loadtxt(
-                io.StringIO(piece.decode()), kind, None, mark, usecols=columns, ndmin=2
+                piece.decode().split("\n"), kind, None, mark, usecols=columns, ndmin=2
             )
 
     def _places(self, byte: bytes) -> Numbers:
