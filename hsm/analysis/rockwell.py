@@ -74,7 +74,7 @@ def analyse_rockwell(trace: Trace, scale: RockwellScale, method: Method) -> Resu
             "auto",
             zero_n + plateau_n / 4,
             resting=method.resting,
-            revision=method.revision,
+            thorough=bool(method.cycle),
         )
         zero_point = contact.zero_point
     except Problem as problem:

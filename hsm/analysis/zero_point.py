@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
-from hsm.analysis.inputs import REVISION, Noise, Problem
+from hsm.analysis.inputs import Noise, Problem
 from hsm.analysis.results import ZeroPoint
 from hsm.analysis.signals import block_means, median, noise_of, split
 from hsm.analysis.threshold_fit import ThresholdFit, fit_threshold
@@ -46,14 +46,15 @@ def find_contact(
     sphere_up_to_n: float | None = None,
     slow_um: float = 0.0,
     resting: int = 0,
-    revision: int = REVISION,
+    thorough: bool = False,
 ) -> Contact:
     """Fit the widest window of the first loading that the model describes.
 
     Noise that is not given is estimated. For a sphere, which neither model describes exactly,
     `sphere_up_to_n` bounds the force that the window may reach. `slow_um` is an error of the depth
     that changes too slowly to average out: a misfit of that size says nothing against a model.
-    `resting` and `revision` are as in a `Method`.
+    `resting` is as in a `Method`. Our own traces are `thorough`: they take no short cut, so that
+    their recorded numbers come out again.
     """
     rows = first_loading(depth_um, force_n, sphere_up_to_n)
     assumed = noise or estimate_noise(depth_um[rows], force_n[rows])
@@ -66,12 +67,12 @@ def find_contact(
     # A far longer baseline would only hide a misfit, and its own drift would show.
     surplus = baseline - max(3 * (len(loading_n) - baseline), 100)
     rows = slice(rows.start + max(surplus, 0), rows.stop)
-    best = partial(_best_model, model=model, slow_um=slow_um, screened=revision > 1)
+    best = partial(_best_model, model=model, slow_um=slow_um, screened=not thorough)
     rows, fit, narrowed = _search(depth_um, force_n, rows, assumed, best, slow_um, resting)
-    points = _FIT_POINTS if revision > 1 else len(force_n)
+    points = len(force_n) if thorough else _FIT_POINTS
     x, y, weighting = _condensed(depth_um[rows], force_n[rows], assumed, points)
     linear_term = len(fit.free) == 4
-    if len(x) > len(fit.residuals) or revision == 1:
+    if len(x) > len(fit.residuals) or thorough:
         fit = fit_threshold(x, y, weighting, linear_term=linear_term, start=fit.parameters)
     gamma = fit.parameters[0]
     freedom = len(x) - len(fit.free)

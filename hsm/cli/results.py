@@ -1,6 +1,5 @@
 """Show results as tables."""
 
-
 from hsm.cli.indentations import show_indentations as show_indentations
 from hsm.cli.output import numbers_in, print_table, say, significant
 from hsm.documents.summary import Calibration, CheckSummary, OnBlock, Summary, parts_of

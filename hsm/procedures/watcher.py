@@ -58,7 +58,14 @@ class Watcher:
         try:
             slow_um = 0.0 if up_to_n else slow_error_um(trace, method)
             found = find_contact(
-                depth_um, trace.force_n, config.noise, "auto", up_to_n, slow_um, resting
+                depth_um,
+                trace.force_n,
+                config.noise,
+                "auto",
+                up_to_n,
+                slow_um,
+                resting,
+                thorough=True,
             )
         except Problem as problem:
             emit(self._desk, {"kind": "zero_point", "problem": str(problem)})

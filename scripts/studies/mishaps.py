@@ -47,10 +47,10 @@ def draw_mishap(chance: random.Random) -> str:
 
 
 class Trial(Desk):
-    def __init__(self, seed: int, folder: Path) -> None:
+    def __init__(self, seed: int, folder: Path, span_s: float = _SPAN_S) -> None:
         super().__init__()
         chance, self.folder, self.out = random.Random(seed), folder, folder / "run"
-        first_s = chance.uniform(0, _SPAN_S)
+        first_s = chance.uniform(0, span_s)
         # A second one comes while the first is being dealt with.
         instants_s = [first_s, first_s + chance.uniform(0, 3)][: chance.randint(1, 2)]
         self.due = [(instant_s, draw_mishap(chance)) for instant_s in instants_s]
@@ -61,7 +61,7 @@ class Trial(Desk):
         run = plan_calibration(self.machine.config, request)
         part = run.parts[0].model_copy(update={"steps": run.parts[0].steps[:_INDENTATIONS]})
         self.run = run.model_copy(update={"parts": (part,)})
-        self.struck, self.killed = 0, False
+        self.struck, self.killed, self.pushed = 0, False, False
         advance = self.bench.rig.advance
         self.bench.rig.advance = lambda time_s: (advance(time_s), self.strike())
 
@@ -79,6 +79,7 @@ class Trial(Desk):
             return
         _, mishap = self.due.pop(0)
         self.struck += 1
+        self.pushed |= mishap == "stage-pushed"
         if mishap == "kill":
             self.start_again()
         elif mishap in _SIGNALS:
@@ -140,9 +141,13 @@ class Trial(Desk):
             RunFolder(self.out).entry(path)
         if truth["stage_moved_under_indenter"]:
             return "FAILED: the stage moved under the indenter"
-        if self.astray(truth["sites_mm"]):
-            return "FAILED: an indentation is away from its recorded site"
         when = "Killed, and at the next start" if self.killed else "Not killed, and"
+        if self.astray(truth["sites_mm"]):
+            # Nothing can keep a hand from pushing the stage after its last read-back.
+            last = RunFolder(self.out).entries()[-1]
+            if last.result.valid or not self.pushed or self.astray(truth["sites_mm"][:-1]):
+                return "FAILED: an indentation is away from its recorded site"
+            when = "Pushed off its site as it came down, marked invalid, and"
         if unloaded:
             return f"{when} unloaded"
         return (
@@ -150,14 +155,14 @@ class Trial(Desk):
         )
 
 
-def trial(seed: int) -> tuple[str, int]:
+def trial(seed: int, span_s: float = _SPAN_S) -> tuple[str, int]:
     """Return how a run ended, and how many mishaps struck it."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         if not (child := os.fork()):
             try:
                 os.dup2(os.open(folder / "stderr", os.O_CREAT | os.O_WRONLY), 2)
-                desk = Trial(seed, folder)
+                desk = Trial(seed, folder, span_s)
                 desk.end_after(lambda: start(desk.run, desk.out, desk, desk.machine))
             finally:
                 os._exit(1)
@@ -165,7 +170,9 @@ def trial(seed: int) -> tuple[str, int]:
         if status:
             os.kill(child, signal.SIGKILL) if os.WIFSTOPPED(status) else None
             return f"FAILED: the process ended with status {status}", 0
-        return pickle.loads((folder / "verdict").read_bytes())
+        verdict, struck = pickle.loads((folder / "verdict").read_bytes())
+    # A run that ended before its mishap is made again, with an earlier one.
+    return (verdict, struck) if struck or "FAILED" in verdict else trial(seed, 0.6 * span_s)
 
 
 def main(seeds: range = range(1000)) -> None:
