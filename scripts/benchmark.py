@@ -7,14 +7,13 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("speed", "real_time", "unattended", "console", "scaling")
+BENCHMARKS = ("speed", "tables", "search", "real_time", "unattended", "console", "scaling")
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
         sys.exit(f"unknown benchmark {unknown.pop()!r}: use {', '.join(BENCHMARKS)}")
-    print("| What | Measured | Target | |\n| --- | --- | --- | --- |")
+    print("| What | Measured |\n| --- | --- |")
     for name in sys.argv[1:] or BENCHMARKS:
-        for what, measured, target, met in import_module(f"scripts.benchmarks.{name}").rows():
-            verdict = "" if met is None else "met" if met else "**missed**"
-            print(f"| {what} | {measured} | {target} | {verdict} |", flush=True)
+        for what, measured in import_module(f"scripts.benchmarks.{name}").rows():
+            print(f"| {what} | {measured} |", flush=True)

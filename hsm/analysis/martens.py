@@ -119,7 +119,7 @@ def _origin(
                 None,
                 slow_um,
                 method.resting,
-                method.revision,
+                thorough=bool(method.cycle),
             )
     except NoApproach as problem:
         # Many instruments find the contact themselves, and export only what follows it.

@@ -70,7 +70,7 @@ def contact_in_file(
             sphere_up_to_n,
             slow_um,
             resting,
-            method.revision,
+            thorough=True,
         )
     else:
         baseline = sloping_baseline(trace.depth_um, trace.force_n)

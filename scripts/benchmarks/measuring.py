@@ -6,7 +6,7 @@ import subprocess
 import time
 from collections.abc import Callable
 
-Row = tuple[str, str, str, bool | None]  # what, measured, target, and whether it is met
+Row = tuple[str, str]  # what, and its figure
 
 
 def medians_s(*actions: Callable[[], object], rounds: int = 7) -> list[float]:

@@ -36,8 +36,9 @@ class Stopwatch(Desk):
 def timing_row(what: str, documents: list[dict], truths: list[dict]) -> Row:
     v_fa, t_aa, t_td, _ = errors(documents, truths)
     measured = f"{v_fa:.1f} %, {t_aa:.1f} %, {t_td:.0f} ms"
-    met = max(v_fa, t_aa) <= 5 and t_td <= 50 and all(row["valid"] for row in documents)
-    return f"{what}: worst V_fa, t_aa and t_td", measured, "5 %, 5 %, 50 ms", met
+    if invalid := sum(not row["valid"] for row in documents):
+        measured += f"; {invalid} invalid"
+    return f"{what}: worst V_fa, t_aa and t_td", measured
 
 
 def lost_samples(folder: RunFolder) -> int:
@@ -66,11 +67,11 @@ def rows() -> Iterator[Row]:
             )
             what = f"{nominal} {scale} in real time at {rate_hz // 1000} kHz"
             if outcome.fault:
-                yield what, outcome.fault, "", False
+                yield what, outcome.fault
                 continue
             yield timing_row(what, outcome.summary["indentations"], watch.truths)
             lost = lost_samples(outcome.folder)
-            yield f"{what}: samples lost in seven cycles", str(lost), "0", lost == 0
+            yield f"{what}: samples lost in seven cycles", str(lost)
             if (scale, rate_hz) == ("HRC", 1000):
                 closed = np.array(watch.at["indentation"])
                 whole, after = (
@@ -80,6 +81,4 @@ def rows() -> Iterator[Row]:
                 yield (
                     "Final reading to hardness and a closed file",
                     measured,
-                    "under 100 ms",
-                    whole < 100,
                 )

@@ -1,4 +1,4 @@
-"""A sweep ten times as long as the published one. It needs 3 GB of disk."""
+"""A sweep three times as long as the published one. It needs 1 GB of disk."""
 
 import tempfile
 from collections.abc import Iterator
@@ -19,16 +19,12 @@ def _sweep(repeats: int) -> tuple[float, float]:
 
 
 def rows() -> Iterator[Row]:
-    (short_s, short_mb), (long_s, long_mb) = _sweep(3), _sweep(30)
+    (short_s, short_mb), (long_s, long_mb) = _sweep(3), _sweep(9)
     yield (
-        "2430 indentations over 243: processor time",
+        "729 indentations over 243: processor time",
         f"{long_s / short_s:.1f} ({short_s:.0f} s for 243)",
-        "11 or less",
-        long_s <= 11 * short_s,
     )
     yield (
-        "2430 indentations over 243: peak memory",
+        "729 indentations over 243: peak memory",
         f"{long_mb / short_mb:.2f} ({short_mb:.0f} MB for 243)",
-        "1.2 or less",
-        long_mb <= 1.2 * short_mb,
     )

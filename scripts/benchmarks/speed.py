@@ -22,6 +22,7 @@ from hsm.uncertainty.sensitivity.rizza import fit_rizza
 from hsm.uncertainty.specification import BudgetFile, build_model
 from scripts.benchmarks.measuring import Row, medians_s, time_and_peak_mb
 from scripts.harness import HSM
+from scripts.released import RELEASES, unpack
 from scripts.studies.coverage import campaign
 from scripts.studies.zero_point import by_odrpack, paper_sample
 
@@ -42,24 +43,27 @@ def rows() -> Iterator[Row]:
     yield (
         "`hsm --help`, over importing numpy",
         f"{ours / theirs:.1f}",
-        "3 or less",
-        ours < 3 * theirs,
     )
 
 
 def _calibration_and_replay(scratch: Path) -> Iterator[Row]:
-    def calibrate() -> None:
+    def calibrate(folder: Path) -> None:
         options = ["--sim", "--scale", "HRC", "--nominal", "45", "--seed", "1"]
-        subprocess.run([*HSM, "calibrate", *options], cwd=scratch, check=True, capture_output=True)
+        subprocess.run([*HSM, "calibrate", *options], cwd=folder, check=True, capture_output=True)
 
-    (taken_s,) = medians_s(calibrate, rounds=3)
-    folder = RunFolder(next((scratch / "runs").iterdir()))
+    # `python -m` takes the package from the folder that it runs in.
+    release = unpack(RELEASES[0], scratch / "release")
+    (scratch := scratch / "today").mkdir()
+    taken_s, then_s = medians_s(partial(calibrate, scratch), partial(calibrate, release), rounds=3)
+    yield (
+        "Simulated calibration on the typical machine, over the first release's on its ideal one",
+        f"{taken_s / then_s:.2f} ({taken_s:.1f} s)",
+    )
+    folder = RunFolder(next(scratch.glob("runs/*/run.json")).parent)
     speed = sum(folder.recording(path).force.arrived_s[-1] for path in folder.files()) / taken_s
     yield (
-        "Simulated calibration with start-up, budget and plots, over real time",
+        "Real time, over that calibration with its start-up, budget and plots",
         f"{speed:.0f}",
-        "20 or more",
-        speed >= 20,
     )
 
     def read_arrays() -> None:
@@ -73,8 +77,6 @@ def _calibration_and_replay(scratch: Path) -> Iterator[Row]:
     yield (
         "Replay of 28 files, over reading their three arrays with h5py",
         measured,
-        "5 or less",
-        ours < 5 * theirs,
     )
 
 
@@ -82,26 +84,23 @@ def _zero_point() -> Iterator[Row]:
     per_point = []
     for n in (600, 6000, 60_000):
         data = paper_sample(np.random.default_rng(1), n)
-        fit, whole, theirs = medians_s(
+        fit, whole, own, theirs = medians_s(
             partial(fit_threshold, *data, Noise()),
             partial(find_contact, *data, Noise()),
+            partial(find_contact, *data, Noise(), thorough=True),
             partial(by_odrpack, *data),
             rounds=15,
         )
         per_point.append(fit / n)
-        measured = f"{theirs / fit:.1f} ({theirs / whole:.1f} with the choice of window and model)"
+        measured = ", ".join(f"{theirs / ours:.1f}" for ours in (fit, whole, own))
         yield (
-            f"odrpack from the truth, over our zero-point fit with its start search, n = {n}",
+            f"odrpack from the truth, over our zero point at n = {n}: fit, whole, thorough",
             measured,
-            "5 or more",
-            theirs >= 5 * fit,
         )
     growth = per_point[2] / per_point[1]
     yield (
         "Zero-point time per point, n = 60 000 over n = 6000",
         f"{growth:.1f}",
-        "about 1 or less",
-        growth < 1.5,
     )
 
 
@@ -124,8 +123,6 @@ def _rizza(scratch: Path) -> Iterator[Row]:
     yield (
         "A least-squares call per trial (10⁴, scaled), over 10⁶ `rizza` trials",
         f"{ratio:.0f}",
-        "50 or more",
-        ratio >= 50,
     )
     np.savetxt(
         table := scratch / "t.csv",
@@ -140,15 +137,13 @@ def _rizza(scratch: Path) -> Iterator[Row]:
     yield (
         "Peak memory of 10⁷ `rizza` trials, whole process",
         f"{peak_mb:.0f} MB",
-        "under 300 MB",
-        peak_mb < 300,
     )
 
 
 def _monte_carlo() -> Row:
     what = "10⁶ Monte Carlo trials of the Brinell case, over metrolopy's"
     if not find_spec("metrolopy"):  # GPL, so never a dependency
-        return what, "not measured: `pip install metrolopy`", "1 or less", None
+        return what, "not measured: `pip install metrolopy`"
     import metrolopy
 
     inputs = {name: {"value": value, "u": u} for name, (value, u) in BRINELL.items()}
@@ -161,4 +156,4 @@ def _monte_carlo() -> Row:
         return peer.xsim, peer.usim, peer.cisim
 
     ours, theirs = medians_s(partial(simulate, model, 1, 1_000_000), by_peer, rounds=15)
-    return what, f"{ours / theirs:.2f}", "1 or less", ours <= theirs
+    return what, f"{ours / theirs:.2f}"

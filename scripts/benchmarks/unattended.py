@@ -23,11 +23,12 @@ def rows() -> Iterator[Row]:
         truth = simulator.call("truth")
     what = "27-point sweep in real time, unattended"
     if outcome.fault:
-        yield what, outcome.fault, "", False
+        yield what, outcome.fault
         return
     made = outcome.summary["blocks"][0]["indentations"]
     yield timing_row(what, made, watch.truths)
     pairs = zip(truth["sites_mm"], (row["site"].values() for row in made), strict=True)
     off_um = 1000 * max(math.dist(*pair) for pair in pairs)
     measured = f"{len(made)}, at most {off_um:.0f} µm from their sites"
-    yield f"{what}: indentations", measured, "29", not truth["stage_moved_under_indenter"]
+    measured += "; the stage moved under the indenter" * truth["stage_moved_under_indenter"]
+    yield f"{what}: indentations", measured

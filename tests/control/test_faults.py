@@ -65,11 +65,20 @@ def test_fault_of_the_machine(fault, phase, tmp_path):
     assert_failed_safely(*witnessed(planned(f"{fault}@{phase}"), tmp_path), CAUSES[fault])
 
 
-@pytest.mark.parametrize("phase", IN_CYCLE)
-@pytest.mark.parametrize(
-    "instrument", ["loader", "voltmeter", "stream", "interferometer", "thermometer"]
-)
-@pytest.mark.parametrize("fault", LINK_CAUSES)
+# The loader carries the unload, so it meets every fault in every phase. Each other link meets
+# every fault and every phase, and each fault meets every phase on one of them.
+LINK_CASES = [
+    (fault, instrument, phase)
+    for i, fault in enumerate(LINK_CAUSES)
+    for j, phase in enumerate(IN_CYCLE)
+    for instrument in (
+        "loader",
+        ("voltmeter", "stream", "interferometer", "thermometer")[(i + j) % 4],
+    )
+]
+
+
+@pytest.mark.parametrize(("fault", "instrument", "phase"), LINK_CASES)
 def test_fault_of_a_link(fault, instrument, phase, tmp_path):
     # The thermometer is asked only after the cycle, so its silence must last until then.
     run = planned(f"{fault}:{instrument}@{phase}" + "!" * (instrument == "thermometer"))

@@ -1,0 +1,42 @@
+"""The replay of long, clean tables."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from scripts.benchmarks.measuring import Row, medians_s, time_and_peak_mb
+from scripts.harness import HSM
+from tests.synthetic import martens_trace, rockwell_trace
+
+_TRACES = {
+    "HM": lambda rows: martens_trace(rate_hz=rows / 20),
+    "HRC": lambda rows: rockwell_trace(rate_hz=rows / 17.7)[0],
+}
+
+
+def _table(path: Path, scale: str, megabytes: int) -> list[object]:
+    """Write it, and return the command that replays it."""
+    trace = _TRACES[scale](megabytes * 1e6 / 25)
+    columns = np.column_stack([trace.time_s, trace.force_n, trace.depth_um])
+    forms = ["%.6f", "%.4f" if scale == "HM" else "%.3f", "%.4f"]
+    np.savetxt(path, columns, forms, ",", header="time (s),force (N),depth (um)", comments="")
+    return [*HSM, "replay", path, "--scale", scale]
+
+
+def rows() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "t.csv"
+        bare = f"import numpy; numpy.loadtxt({str(path)!r}, delimiter=',', skiprows=1)"
+        for scale in _TRACES:
+            commands = (_table(path, scale, 10), [sys.executable, "-c", bare])
+            ours, theirs = medians_s(*(partial(subprocess.check_output, c) for c in commands))
+            what = f"Replay of a 10 MB table on {scale}, over a process that calls `numpy.loadtxt`"
+            yield what, f"{ours / theirs:.1f} ({ours:.2f} s)"
+            peak_mb = time_and_peak_mb(_table(path, scale, 98))[1]
+            size = f"{path.stat().st_size / 1e6:.0f} MB table on {scale}"
+            yield f"Peak memory for a {size}", f"{peak_mb:.0f} MB"
