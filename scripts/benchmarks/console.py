@@ -51,7 +51,7 @@ def _under_load(scratch: Path) -> Iterator[Row]:
         def certify() -> None:
             with suppress(httpx.TransportError, RuntimeError):
                 while not done.is_set():
-                    drafted = api.post("runs/earlier/certificate", json={"draft": True})
+                    drafted = api.post("runs/earlier/certificate", params={"draft": True})
                     certificates.append(drafted.raise_for_status())
 
         for load in [stream] * 5 + [certify]:
