@@ -13,7 +13,7 @@ Array = NDArray[np.float64]
 class Model(BaseModel):
     """Immutable, with no unknown key and no NaN: what cannot be known is None."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 def _printable(text: str) -> str:

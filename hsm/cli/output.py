@@ -114,7 +114,7 @@ def _parts(widths: dict[int, int], room: int) -> list[list[int]]:
 
 
 def fixed(value: float | None, digits: int = 2) -> str:
-    return "" if value is None else f"{value:.{digits}f}"
+    return "" if value is None else f"{value:z.{digits}f}"
 
 
 def significant(value: float | None, digits: int = 4) -> str:

@@ -68,8 +68,8 @@ ANGLE = _spelled(
 )
 WARMING = _spelled({"k °c degc": 1.0, "mk": 1e-3, "°f degf": 5 / 9})  # of differences only
 _QUANTITIES = (TIME, FORCE, LENGTH, VELOCITY, ANGLE, WARMING)
-# µ also comes as Greek mu, doubly encoded, or in a DOS, Chinese, Japanese or Korean code page.
-_MICRO = re.compile("Âµ|Î¼|¦Ì|ƒÊ|¥ì|£g|[µμΜæ]")
+# µ also comes as Greek mu, doubly encoded, or in a DOS, Greek or East Asian code page.
+_MICRO = re.compile("Âµ|Î¼|¦Ì|ƒÊ|¥ì|£g|[µμΜæì]")
 
 
 def unit_key(text: str) -> str:

@@ -1,5 +1,6 @@
 """Recompute indentations from their raw samples, our own or anyone's."""
 
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -200,7 +201,8 @@ def _foreign(path: Path, table: TableTrace, options: ReplayOptions, test: int | 
         corrections = machine | corrections
     method = plain.model_copy(update=corrections)
     result = analyse(table.trace, method)
-    result = result.model_copy(update={"warnings": table.notes + result.warnings})
+    notes = table.notes + _of_indenter(table.indenter, method) * bool(result.instrumented)
+    result = result.model_copy(update={"warnings": notes + result.warnings})
     document = result_document(str(path), result)
     document |= {"test": test, "name": table.name, "columns": table.columns}
     document["samples"] = len(table.trace.force_n)
@@ -221,3 +223,10 @@ def _scale_of(path: Path, table: TableTrace, asked: str | None) -> str:
     if own and scale.name.split()[0] not in own:
         raise InputError(f"{path}: states {' and '.join(own)}, not {scale.name}")
     return name
+
+
+def _of_indenter(described: str, method: Method) -> tuple[str, ...]:
+    shape = re.search(r"vickers|berkovich|spher|ball|coni|cone|cube|knoop|flat", described.lower())
+    if not shape or shape[0] in method.pyramid:
+        return ()
+    return (f"the file's indenter is {described!r}, but it is evaluated as {method.pyramid}",)

@@ -43,6 +43,7 @@ def test_an_automatic_testers_export(readings):
         ("Block 17, HV1\nd1,d2,unit\n50,50,um\n", None, 741.7),
         ("d1 (um),d2 (um),HV 1\n50,50,742\n", None, 741.7),
         ("Load,d1,d2\n1000,50 µm,50 µm\n", "HV 1", 741.7),
+        ("Load (gf);d1 (um);d2 (um)\n1.000;50,0;50,0\n", "HV", 741.7),
         ("F (kgf),D (mm),d1 (mm),d2 (mm)\n3000,10,3,3\n", "HB", 414.6),
         ("No,d1 (um),d2 (um)\n1,50,50\n2,50,50\n平均,50,50\nσ,0.1,0.1\n", "HV 1", 741.7),
     ],
@@ -68,8 +69,9 @@ def test_a_conflict_with_the_command_is_named(readings, text, scale, cause):
     assert cause in readings(text, "--scale", scale).err
 
 
-def test_blocks_are_not_pooled_and_the_files_own_value_is_compared(readings):
-    text = "Sample,d1 (um),d2 (um),Hardness\nA,50,50,742\nA,50,50,742\nB,60,60,515\nB,60,60,258\n"
+@pytest.mark.parametrize("label", ["Sample", "Test"])
+def test_blocks_are_not_pooled_and_the_files_own_value_is_compared(readings, label):
+    text = f"{label},d1 (um),d2 (um),Hardness\nA,50,50,742\nA,50,50,742\nB,60,60,515\nB,60,60,258\n"
     found = readings(text, "--scale", "HV 1").json
     assert found["mean"] is None and [round(each["mean"]) for each in found["groups"]] == [742, 515]
     assert [bool(row["problems"]) for row in found["readings"]] == [False, False, False, True]

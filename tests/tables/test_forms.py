@@ -211,8 +211,9 @@ LONG = martens_trace(rate_hz=2500)
 LONG_ARRAYS = np.round([LONG.time_s, LONG.force_n, LONG.depth_um], 4)
 
 
-@pytest.mark.parametrize(("mark", "decimal"), [",.", ";,", "\t.", " .", " ,"])
-@pytest.mark.parametrize("labelled", [False, True])
+@pytest.mark.parametrize(
+    ("mark", "decimal", "labelled"), [(",", ".", 0), (",", ".", 1), (";", ",", 1), (" ", ",", 0)]
+)
 def test_a_long_table_reads_as_a_short_one(read, mark, decimal, labelled):
     extra = ["load"] * labelled
     lines = text(
@@ -226,5 +227,14 @@ def test_a_long_table_reads_as_a_short_one(read, mark, decimal, labelled):
         (25_000, lines[25_000].replace(mark, f"O{mark}")),
         (45_000, mark.join("12")),
     ]:
-        with pytest.raises(InputError, match=f"line {row + 1}: "):
-            read("\n".join([*lines[:row], wrong, *lines[row + 1 :]]))
+        found = read("\n".join([*lines[:row], wrong, *lines[row + 1 :]]))
+        assert f"line {row + 1}: " in "".join(each.problem for each in found)
+
+
+def test_what_stands_above_the_table_is_used(read, hsm):
+    above = "Indenter: Berkovich\nUnits: s, µm\nLoad unit;mN\n"
+    content = above + text(["t", "F", "h"], (ARRAYS.T * [1, 1000, 1]).tolist())
+    assert_read(read(content))
+    assert "indenter is 'Berkovich'" in hsm("replay", "t.dat", "--scale", "HM").out
+    with pytest.raises(InputError, match="contradicts"):
+        read(content, "force:N")

@@ -124,7 +124,7 @@ def test_the_subset_is_the_one_that_trying_all_finds(seed):
 
 
 def test_drift_is_added_or_corrected_for(compare):
-    rows = ["P,45.4,0.2,11.01.2026", "B,45.36,0.2,10.01.2026", "P,45.0,0.2,01.01.2026"]
+    rows = ["P,45.4,0.2,2026-01-11", "B,45.36,0.2,10 Jan 2026", "P,45.0,0.2,1-Jan-2026"]
     header = "lab,value,U,date"
     added, corrected = (
         compare(rows, "--drift", way, header=header).json for way in ("add", "correct")
@@ -184,4 +184,8 @@ def test_what_is_not_one_measurand_is_never_pooled(compare):
     rows = ["1,A,745,9,1", "1,B,750,9,1", "1,A,738,7,30", "1,B,736,7,30"]
     found = compare(rows, header="block,lab,value,U,Load (kgf)").json
     assert [block["block"] for block in found["blocks"]] == ["1, 1", "1, 30"]
+    found = compare(
+        [f"1,{lab},45,0.3,{x}" for x in "CD" for lab in "AB"], header="block,lab,value,U,Scale"
+    ).json
+    assert [block["block"] for block in found["blocks"]] == ["1, C", "1, D"]
     assert "too far apart" in compare(["1,A,45,0.3", "1,B,45,0.3", "1,A,64,0.3"]).err

@@ -31,6 +31,7 @@ class Body:
     lines: Sequence[int] = ()
     notes: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    decimal_mark: str | None = None
 
 
 def read_body(
@@ -112,7 +113,7 @@ class _Reader:
         pointed = any("." in cell and is_number(cell) for each in columns.values() for cell in each)
         mark = mark or ("," if sheet.separator == ";" and not pointed else None)
         self._marks = {name: decimal_mark(cells) or mark for name, cells in columns.items()}
-        self._lines = array("I")
+        self._mark, self._lines = mark, array("I")
         self.piece: Sequence[int] = ()  # the lines that are being read
 
     def read_plain(self, rows: range) -> bool:
@@ -153,7 +154,9 @@ class _Reader:
         notes, count = self._sorter.finish(end), len(self._lines)
         numbers = {name: values[:count] for name, values in self._numbers.items()}
         lines = self._lines if count > _PIECE else self._lines.tolist()
-        return Body(self._choices, numbers, self._texts, lines, notes, self._sorter.remarks)
+        return Body(
+            self._choices, numbers, self._texts, lines, notes, self._sorter.remarks, self._mark
+        )
 
 
 def _column(rows: list[list[str]], index: int) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from hsm.errors import InputError
 from hsm.records.tables.headings import LENGTH, TIME, VELOCITY, Role
 from hsm.records.tables.reader import Table, joined, read_tables
-from hsm.records.tables.statements import SCALE, designations, stated_scales
+from hsm.records.tables.statements import SCALE, designations, scale_in, stated_scales
 from hsm.standards.scales import ROCKWELL
 from hsm.uncertainty.sensitivity.campaign import FACTORS, Campaign, explained_share, is_varied
 
@@ -87,11 +87,13 @@ def _require_one_scale(tables: list[Table], path: Path, asked: str | None) -> No
     scales: list[str] = []
     for table in tables:
         heading = table.choices["hardness"].heading
-        own = designations([*table.texts.get("scale", ()), heading.text if heading else ""])
+        named = table.choices["scale"].description if "scale" in table.texts else ""
+        own = [*filter(None, (scale_in(cell, named) for cell in table.texts.get("scale", ())))]
+        own += designations([heading.text if heading else ""])
         scales += own or stated_scales(table.remarks) or designations([table.sheet])
         if heading and "%" in heading.text:
             raise InputError(f"{path}: {heading.text!r} is relative; give the hardness itself")
     if len(scales := list(dict.fromkeys(scales))) > 1:
         raise InputError(f"{path}: holds {' and '.join(scales)}, and each needs a fit of its own")
-    if asked and scales and scales != designations([asked])[:1]:
+    if asked and designations(scales) not in ([], designations([asked])):
         raise InputError(f"{path}: is on {scales[0]}, not on {asked}")

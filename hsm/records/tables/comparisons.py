@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from hsm.records.tables.statements import (
     SCALE,
     coverage_factors,
     designations,
+    scale_in,
     stated_scales,
 )
 from hsm.uncertainty.comparison import Report
@@ -183,7 +185,7 @@ def _blocks(table: Table, own_name: str) -> list[str]:
     around = designations([heading.text]) or stated_scales(table.remarks)[-1:]
     around = around or designations([table.sheet]) or [heading.unit or ""]
     scales = [
-        " ".join(designations([scale, unit]) or filter(None, [unit, *around[:1]]))
+        scale_in(scale, _heading(table, "scale").text if scale else "") or unit or around[0]
         for scale, unit in zip(_filled(table, "scale"), _filled(table, "unit"), strict=True)
     ]
     loads = [
@@ -226,7 +228,7 @@ def _days(table: Table) -> list[float | None]:
 
 
 def _key(name: str) -> str:
-    return "".join(name.split()).casefold()
+    return "".join(normalize("NFKC", name).split()).casefold()
 
 
 def _one_spelling(names: list[str]) -> list[str]:

@@ -7,12 +7,13 @@ from functools import cached_property
 from hsm.errors import InputError
 from hsm.inputs.units import factor
 from hsm.records.tables.headings import parse_heading
+from hsm.records.tables.numbers import BadNumber, parse_column
 from hsm.records.tables.reader import Table
 from hsm.records.tables.readings import LOAD_WORDS
 from hsm.records.tables.statements import designations, stated, stated_scales
 
 _FAMILIES = {"HV": "vickers", "HK": "knoop", "HBW": "brinell", "HBS": "steel ball"}
-_SIZED = re.compile(r"(\d*[.,]?\d+) ?(\D*)")
+_SIZED = re.compile(r"([\d.,'’\s]*\d)\s?(\D*)")
 _USUAL_KGF = {
     0.01,
     0.015,
@@ -65,14 +66,21 @@ def statement(text: str, source: str) -> Statement:
     return Statement(source, next(found, ""))
 
 
-def _load(text: str, unit: str | None, source: str) -> Statement:
+def _load(text: str, unit: str | None, source: str, mark: str | None) -> Statement:
     if designations([text]) or not (sized := _SIZED.fullmatch(text)):
         return statement(text, source)
-    size, unit = float(sized[1].replace(",", ".")), sized[2] or unit
+    size, unit = _size(sized[1], mark), sized[2] or unit
     factors = [factor(each, "kgf") for each in ([unit] if unit else ["kgf", "gf", "N", "mN"])]
     if None in factors:
         raise InputError(f"has its load in the unknown unit {unit!r}")
     return Statement(source, kgf=tuple(size * times for times in factors if times))
+
+
+def _size(text: str, mark: str | None) -> float:
+    try:
+        return float(parse_column([text], mark)[0])
+    except BadNumber as error:
+        raise InputError(f"is unclear: {error}") from None
 
 
 class RowScales:
@@ -125,11 +133,16 @@ class RowScales:
         if "load" in texts:
             unit = self._unit("load")
             said.append(
-                _load(texts["load"], unit, f"at a load of {texts['load']} {unit or ''}".strip())
+                _load(
+                    texts["load"],
+                    unit,
+                    f"at a load of {texts['load']} {unit or ''}".strip(),
+                    self._table.decimal_mark,
+                )
             )
         if sized := _SIZED.fullmatch(texts.get("ball", "")):
             unit = sized[2] or self._unit("ball") or "mm"
-            ball_mm = float(sized[1].replace(",", ".")) * (factor(unit, "mm") or 0)
+            ball_mm = _size(sized[1], self._table.decimal_mark) * (factor(unit, "mm") or 0)
             if ball_mm > 1.2 * size_mm:  # or `D` is the mean of the readings
                 said.append(Statement(f"under a ball of {ball_mm:g} mm", ball_mm=ball_mm))
         return said
@@ -155,7 +168,9 @@ class RowScales:
         said = [statement(name, f"on {name}, by the text around it") for name in names]
         for key, value in stated(table.remarks, LOAD_WORDS)[-1:]:
             source = f"at a load of {value}, by the text around it"
-            said.append(_load(value.replace("\t", " "), parse_heading(key).unit, source))
+            said.append(
+                _load(value.replace("\t", " "), parse_heading(key).unit, source, table.decimal_mark)
+            )
         methods = [value for _, value in stated(table.remarks, "scale|method")]
         return said + [
             statement(text, f"on {text}") for text in methods if not designations([text])

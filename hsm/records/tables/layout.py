@@ -9,9 +9,10 @@ from hsm.errors import InputError
 from hsm.inputs.units import factor
 from hsm.records.tables.cells import SHORT, Sheet
 from hsm.records.tables.columns import Given, candidates
-from hsm.records.tables.headings import Heading, Role, is_unit, parse_heading
+from hsm.records.tables.headings import Heading, Role, is_unit, parse_heading, unit_key
 from hsm.records.tables.lines import Lines
 from hsm.records.tables.numbers import is_missing, is_number
+from hsm.records.tables.statements import designations
 
 TEST_WORD = re.compile(
     r"test|run|indent(ation)?|specimen|sample|versuch|pr.fung|messung|probe|essai|prova|ensayo",
@@ -19,6 +20,7 @@ TEST_WORD = re.compile(
 )
 _TREATMENT = re.compile(r"raw|roh|brut|grezz|[ck]orr|filt|smooth|mean|av[eg]|fit|net|std", re.I)
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)")
+_PREAMBLE = 60  # lines
 _UNIT_COLUMNS = ("unit", "units", "einheit", "unite", "unita", "unidad")
 
 
@@ -57,7 +59,9 @@ def _start_at(sheet: Sheet, index: int) -> Start:
         (i for i in range(index + 1, min(index + 3, len(sheet.rows))) if sheet.rows[i]), index
     )
     units = sheet.rows[below] if below > index else []
-    if not any(map(is_unit, units)) or any(map(is_number, (unit for unit in units if unit != "1"))):
+    words = [unit for unit in units if unit not in ("", "-", "1")]
+    known = sum(is_unit(word) or word.strip("()[]") in designations([word]) for word in words)
+    if known < min(2, (len(words) + 1) // 2) or not known or any(map(is_number, words)):
         return Start(index, index + 1, headings)
     if len(units) == len(headings) or sheet.separator != " ":
         for place, unit in enumerate(units[: len(headings)]):
@@ -98,10 +102,10 @@ def bare_start(sheet: Sheet, roles: Sequence[Role], given: dict[str, Given]) -> 
     return [_start_at(sheet, above[-2 if has_units else -1])]
 
 
-def with_units_of_cells(
+def with_stated_units(
     sheet: Sheet, start: Start, end: int, roles: Sequence[Role]
 ) -> tuple[Sheet, Start]:
-    """Move into the headings a unit that stands after each value, or in a column of its own."""
+    """Move into the headings a unit that stands after each value, in a column, or above."""
     body, headings = (
         sheet.rows[
             start.body : min(
@@ -139,7 +143,19 @@ def with_units_of_cells(
             )
             for unit in fitting:
                 headings[i] = _stated(headings[i], unit)
+    above = ["\t".join(row) for row in sheet.rows[max(start.row - _PREAMBLE, 0) : start.row]]
+    for i, role in valued.items():
+        for unit in _units_above(above, role) if not start.headings[i].unit else ():
+            headings[i] = _stated(headings[i], unit)
     return sheet, replace(start, headings=headings)
+
+
+def _units_above(lines: list[str], role: Role) -> list[str]:
+    """Read such as "Force unit: mN" and "Units: s, N, µm"."""
+    found = (re.fullmatch(r"(?i)\W*(.*?)\W*\bunits?\s*[:=\t](.*)", line) for line in lines)
+    texts = [m[2] for m in found if m and (not m[1] or role.is_named_by(parse_heading(m[1])))]
+    words = re.split(r"[\s,;]+", " ".join(texts))
+    return [word for word in dict.fromkeys(words) if unit_key(word) in role.units]
 
 
 def side_by_side(sheet: Sheet, start: Start, roles: Sequence[Role]) -> dict[str, dict[str, int]]:

@@ -32,6 +32,7 @@ class Table:
     beside: str = ""  # its name among tables that share their rows
     header: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()  # the lines of text above and within it, and the file's last
+    decimal_mark: str | None = None
 
     @property
     def columns(self) -> dict[str, str]:
@@ -190,7 +191,7 @@ class _Tables:
         return None if is_unit(start.headings[place].unit or "") else passed
 
     def _read(self, start: layout.Start, end: int, given: dict[str, Given]) -> Table:
-        sheet, start = layout.with_units_of_cells(self.sheet, start, end, self.roles)
+        sheet, start = layout.with_stated_units(self.sheet, start, end, self.roles)
         body = read_body(sheet, start, end, self.worded, self.roles, given, self.unit)
         clock = next((role.name for role in self.roles if role.is_clock), None)
         if sheet.interval_s and clock and clock not in body.numbers:
@@ -205,13 +206,19 @@ class _Tables:
             sheet.name,
             header=tuple(heading.text for heading in start.headings),
             remarks=tuple(body.remarks),
+            decimal_mark=body.decimal_mark,
         )
         return self._without_unnumbered_tail(table)
 
     def _without_unnumbered_tail(self, table: Table) -> Table:
         if len(table.lines) > _PREAMBLE or any(not c.index for c in table.choices.values()):
             return table
-        if not (count := unnumbered_tail([self.sheet.rows[line - 1][0] for line in table.lines])):
+        labels = [self.sheet.rows[line - 1][0] for line in table.lines]
+        # A row that bears a laboratory's name has only lost its number.
+        named = not labels[-1:] or (
+            not labels[-1] and any(r.is_text and r.required for r in self.roles)
+        )
+        if named or not (count := unnumbered_tail(labels)):
             return table
         listed = ", ".join(map(str, table.lines[-count:]))
         table.notes.append(f"left out as summaries, for their lack of a number: line {listed}")

@@ -1,5 +1,6 @@
 """Read the diameters or diagonals of imprints, such as an automatic tester exports."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from hsm.records.tables.headings import LENGTH, Role, aside
@@ -32,7 +33,10 @@ _ROLES = (
     SCALE,
     aside("load", rf"^(test |applied |pruf|pruef)?({LOAD_WORDS})\b(?! time)", ("f", "p")),
     aside("ball", r"\b(ball|kugel|bille|sfera|bola)", symbol="D"),
-    BLOCK,
+    replace(
+        BLOCK,
+        otherwise=rf"{BLOCK.otherwise}|^(test|series|serie|versuch|essai|prova)( n[or]| id)?$",
+    ),
     aside("hardness", r"^(h[vk]|hbw?)( \d+)*$|^(hardness|h(a|ae)rte|dure(te|z+a))\b"),
 )
 

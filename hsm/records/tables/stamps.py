@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 
 import numpy as np
 
@@ -59,13 +60,22 @@ class Clock:
 
 def days_of(cells: Sequence[str]) -> list[int] | None:
     """Return the dates as numbers of days, or None unless they can be read in one way only."""
-    found = [re.match(rf"{_DATE}(?!\d)", cell) for cell in cells]
+    found = [re.match(rf"{_DATE}(?!\d)", _in_figures(cell)) for cell in cells]
     readings = set()
     for order in ((1, 2, 3), (3, 2, 1), (3, 1, 2)):
         dates = [each and _date(each, order) for each in found]
         if all(dates):
             readings.add(tuple(each.toordinal() for each in dates if each))
     return list(readings.pop()) if len(readings) == 1 else None
+
+
+def _in_figures(cell: str) -> str:
+    """Rewrite a date whose month has its English name."""
+    plain = " ".join(re.findall(r"[A-Za-z]+|\d+", cell))
+    for form in ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"):
+        with suppress(ValueError):
+            return datetime.strptime(plain, form).date().isoformat()
+    return cell
 
 
 def _date(found: re.Match[str], order: tuple[int, int, int]) -> date | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from unicodedata import normalize
 
 from hsm.records.tables.headings import aside
 from hsm.standards.scales import ROCKWELL
@@ -29,8 +30,14 @@ _DESIGNATION = re.compile(
 
 def designations(texts: Iterable[str]) -> list[str]:
     """Return the scales that these texts name, each in one spelling."""
-    found = (each[0] for text in texts for each in _DESIGNATION.finditer(text))
+    found = (each[0] for text in texts for each in _DESIGNATION.finditer(normalize("NFKC", text)))
     return list(dict.fromkeys(map(_spelling, found)))
+
+
+def scale_in(cell: str, heading: str) -> str:
+    """A column `Method` may hold anything, but whatever stands under `Scale` is one."""
+    named = " ".join(designations([cell]))
+    return named or ("" if re.search(r"(?i)m[eé]t[ho]|verfahren", heading) else cell)
 
 
 def _spelling(designation: str) -> str:

@@ -15,7 +15,7 @@ from hsm.model import Array
 from hsm.records.tables.headings import FORCE, LENGTH, TIME, Role, aside
 from hsm.records.tables.layout import TEST_WORD
 from hsm.records.tables.reader import Table, Unread, find_tables, joined
-from hsm.records.tables.statements import SCALE, designations, stated_scales
+from hsm.records.tables.statements import SCALE, designations, stated, stated_scales
 
 _TIME = Role(
     "time",
@@ -60,6 +60,7 @@ class TableTrace:
     notes: tuple[str, ...]
     name: str = ""  # what the file calls it
     scales: tuple[str, ...] = ()  # those that the file states for it
+    indenter: str = ""  # as the file describes it
     problem: str = ""  # why it could not be read; its trace is then empty
 
 
@@ -126,6 +127,7 @@ def _tests(table: Table | Unread) -> Iterator[TableTrace]:
         time_s = time_s - time_s[0]
     notes = tuple(note for note in table.notes if "Windows-1252" not in note)  # no text is kept
     around = stated_scales(table.remarks)
+    indenter = "; ".join(text for _, text in stated(table.remarks, "indenter|tip|geometry"))
     for label, rows in _labelled(table).items():
         name = ", ".join(filter(None, [table.sheet, table.beside or _title(table), label]))
         arrays = time_s[rows], force_n[rows], depth_um[rows]
@@ -138,6 +140,7 @@ def _tests(table: Table | Unread) -> Iterator[TableTrace]:
                 notes + again * (loadings > 1),
                 name,
                 tuple(designations(dict.fromkeys(scales[part])) or around),
+                indenter,
             )
 
 
