@@ -1,4 +1,4 @@
-"""What the release wrote. Never regenerate these files: they stand for what users have stored."""
+"""What releases wrote. Never regenerate these files: they stand for what users have stored."""
 
 import json
 import re
@@ -33,7 +33,6 @@ def edit(path, change):
 
 
 def test_a_run_of_format_1_opens_and_verifies(hsm, tmp_path):
-    """Never regenerate these files: they stand for what users have stored."""
     folder = shutil.copytree(STORED / "format-1", tmp_path / "run")
     found = hsm("verify", folder, "--json").json
     assert found["verified"] and "its day gave (63.99 ± 0.82) HR30N" in found["notes"][0]
@@ -152,3 +151,18 @@ def test_an_edited_number_in_an_old_run_is_caught(hsm, runs, file, change, named
     edit(runs / file, change)
     found = hsm("verify", (runs / file).parent, "--json")
     assert found.status == 1 and named in found.json["problems"][0]
+
+
+def test_a_data_folder_of_format_2_opens_whole(hsm, tmp_path):
+    with tarfile.open(STORED / "format-2-data-folder.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    for name in ("check", "rockwell", "vickers"):
+        assert hsm("verify", f"runs/{name}", "--json").json["problems"] == []
+    assert [run["status"] for run in hsm("runs", "--sim", "--json").json["runs"]] == ["valid"] * 3
+    listed = hsm("certificates", "--sim", "--json").json["certificates"]
+    assert [each["number"] for each in listed] == ["2026-002", "2026-001-R1", "2026-001"]
+    assert "120.04" in hsm("indenter", "list", "--sim").out
+    assert "C1 on HR30N" in hsm("stability", "show", "--sim").out
+    assert len(BlockRegister(tmp_path / "runs", simulated=True).marks("A17")) == 8
+    trail = hsm("audit", "--sim", "--json")
+    assert trail.status == 0 and len(trail.json["entries"]) == 14

@@ -33,4 +33,4 @@ export function face(text = "") {
   const sides = text.split(/[x×]/i).filter((side) => side.trim()).map((side) => number(side, "diameter_mm"));
   return sides.length > 1 ? { size_mm: sides } : sides.length ? { diameter_mm: sides[0] } : {};
 }
-export const faceField = () => field("diameter_mm", "Diameter or size / mm", { placeholder: "such as 64, or 60 x 40" });
+export const faceField = () => field("diameter_mm", "Diameter or size / mm", { placeholder: "64, or 60 x 40" });
