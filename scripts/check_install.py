@@ -36,6 +36,9 @@ def use(hsm: Path, folder: Path) -> None:
     assert run("commission", *block, "--out", "new.toml")["ok"]
     assert run("sweep", *block, "--v-fa", "20,40", "--repeats", "2")["blocks"][0]["coefficients"]
     assert run("sensitivity", *folder.glob("runs/*sweep*"), "--method", "wtls")["coefficients"]
+    workbook = ROOT / "tests" / "misread" / "workbook-with-overview.xlsx"
+    assert len(run("replay", workbook, "--scale", "HM")["indentations"]) == 2
+    assert run("runs", "--sim")["runs"]
     command = [hsm, "serve", "--sim", "--port", "0"]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, encoding="utf-8") as server:
         try:

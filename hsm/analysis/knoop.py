@@ -11,6 +11,7 @@ _ALIKE, _CROSSED = 1.05, (4, 12)  # the indenter's long diagonal is 7.11 times i
 def knoop_hardness(name: str, force_kgf: float, readings_mm: tuple[float, float]) -> Result:
     """The readings are the long and the short diagonal, or the long one twice."""
     short_mm, long_mm = sorted(readings_mm)
+    short_mm = short_mm or long_mm  # a tester's export has 0 for the one that it did not read
     if short_mm <= 0:
         return Result(scale=name, problems=("a reading is zero or negative",))
     if long_mm < _ALIKE * short_mm:

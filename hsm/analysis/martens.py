@@ -27,13 +27,17 @@ def frame_free_depth_um(trace: Trace, compliance_um_n: float) -> Array:
     return trace.depth_um - compliance_um_n * (trace.force_n - float(before.mean()))
 
 
+def baseline_of(depth_um: Array, force_n: Array, method: Method) -> Baseline:
+    """Dead weights hang free, but another instrument's guides may be springs."""
+    return Baseline() if method.cycle else sloping_baseline(depth_um, force_n)
+
+
 def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
     """Report every quantity that is sound, and name the cause of each that is not."""
     problems: list[str] = []
     warnings: list[str] = []
     depth_um = frame_free_depth_um(trace, method.compliance_um_n)
-    # Dead weights hang free, but another instrument's guides may be springs.
-    baseline = Baseline() if method.cycle else sloping_baseline(depth_um, trace.force_n)
+    baseline = baseline_of(depth_um, trace.force_n, method)
     contact, origin_um = _origin(trace, depth_um, baseline, method, problems, warnings)
     zero_point = contact.zero_point if contact else None
     if contact and method.u_skew_s and method.revision > 1:

@@ -30,8 +30,8 @@ def evaluate_readings(
     if scale and not asked.name and (not asked.letters or re.search(r"\d", scale)):
         raise InputError(f"unknown scale {scale!r}: use one such as HV 1, HK 0.5 or HBW 10/3000")
     tables = reading_tables(path, columns, unit)
-    by_sheet = len({table.sheet for table in tables}) > 1
-    rows = [row for table in tables for row in _rows(table, path, scale, by_sheet)]
+    several = len(set(map(_name, tables))) > 1
+    rows = [row for table in tables for row in _rows(table, path, scale, _name(table) * several)]
     groups, notes = _groups(rows), notes_of(tables)
     if groups[1:]:
         apart = (
@@ -51,7 +51,12 @@ def evaluate_readings(
     }
 
 
-def _rows(table: Table, path: Path, asked: str | None, by_sheet: bool) -> Iterator[Reading]:
+def _name(table: Table) -> str:
+    of_block = re.match(r"(?i)block|sample|specimen|probe|test", table.title)
+    return ", ".join(filter(None, [table.sheet, table.title * bool(of_block)]))
+
+
+def _rows(table: Table, path: Path, asked: str | None, name: str) -> Iterator[Reading]:
     scales, blocks, block = RowScales(table, asked), table.texts.get("block", []), ""
     sizes_mm = [table.numbers.get(role, table.numbers["d1"]) / 1000 for role in ("d1", "d2")]
     for row, line in enumerate(table.lines):
@@ -68,7 +73,7 @@ def _rows(table: Table, path: Path, asked: str | None, by_sheet: bool) -> Iterat
             block = blocks[row] or block
         yield {
             "line": line,
-            "block": ", ".join(filter(None, [table.sheet * by_sheet, block])),
+            "block": ", ".join(filter(None, [name, block])),
             "scale": result.scale,
             "readings_mm": readings_mm,
             "hardness": result.hardness,

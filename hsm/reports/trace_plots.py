@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hsm.analysis.inputs import Method, Problem, Trace
-from hsm.analysis.martens import frame_free_depth_um
+from hsm.analysis.martens import baseline_of, frame_free_depth_um
 from hsm.analysis.results import Result, ZeroPoint
 from hsm.analysis.threshold_fit import curve
 from hsm.analysis.tidy import tidy
@@ -58,10 +58,11 @@ def plot_indentation(
         whole.set(xlabel=label, ylabel="Force / N")
         if zero_point:
             whole.set_xlim(-0.08 * depth_um.max(), 1.05 * depth_um.max())
-            compliance = method.compliance_um_n if rules_of(scale).measures == "depth" else 0.0
-            _draw_zero_point(
-                near, frame_free_depth_um(trace, compliance), trace.force_n, zero_point, sign
-            )
+            fitted_um, fitted_n = trace.depth_um, trace.force_n
+            if rules_of(scale).measures == "depth":
+                fitted_um = frame_free_depth_um(trace, method.compliance_um_n)
+                fitted_n = baseline_of(fitted_um, fitted_n, method).taken_off(fitted_um, fitted_n)
+            _draw_zero_point(near, fitted_um, fitted_n, zero_point, sign)
 
 
 def plot_zero_point(

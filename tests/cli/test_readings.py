@@ -37,6 +37,7 @@ def test_an_automatic_testers_export(readings):
 @pytest.mark.parametrize(
     ("text", "scale", "right"),
     [
+        ("Diameter;64 mm\nCount;1\nd1 (um);d2 (um)\n100;0\n", "HK 1", 1422.9),
         ("L (um)\n100\n", "HK 1", 1422.9),
         ("Load (N),Long diagonal (mm)\n4.903,0.1\n", "HK", 711.4),
         ("Method: Knoop\nTest load: 100 gf\nd1 (um),d2 (um)\n7.1,50\n", None, 569.2),
@@ -60,6 +61,7 @@ def test_what_the_file_says_is_used(readings, text, scale, right):
         ("Scale: HV 10\nd1 (um),d2 (um)\n50,50\n", "HV 1", "on HV 10, by the text"),
         ("Load,d1 (um),d2 (um)\n300,50,50\n", "HV 1", "at a load of 300"),
         ("Method,d1 (um),d2 (um)\nKnoop,50,50\n", "HV 1", "on Knoop, not on HV 1"),
+        ("d (um),HK\n120,494\n", "HV 0.5", "on HK, not on HV 0.5"),
         ("Ball (mm),d1 (mm),d2 (mm)\n5,2.5,2.5\n", "HBW 10/3000", "ball of 5 mm"),
         ("d1 (um),other (um)\n50,40\n", "HV 1", "no second reading"),
         ("d1 (um),d2 (um)\n50,50\n", "HRC", "not read under a microscope"),

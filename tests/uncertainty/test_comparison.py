@@ -189,3 +189,17 @@ def test_what_is_not_one_measurand_is_never_pooled(compare):
     ).json
     assert [block["block"] for block in found["blocks"]] == ["1, C", "1, D"]
     assert "too far apart" in compare(["1,A,45,0.3", "1,B,45,0.3", "1,A,64,0.3"]).err
+
+
+def test_tables_under_titles_are_blocks_and_share_a_footnote(compare):
+    rows = [
+        "A,45,0.1",
+        "B,45.1,0.1",
+        "Soft",
+        "lab,value,U",
+        "A,25,0.1",
+        "B,25.1,0.1",
+        "All at k = 1",
+    ]
+    found = compare(rows, header="Hard\nlab,value,U").json["rows"]
+    assert [(row["block"], row["U"]) for row in found] == [("Hard", 0.2)] * 2 + [("Soft", 0.2)] * 2

@@ -84,7 +84,7 @@ def choose(
     """
     chosen: dict[str, Choice] = {}
     unitless = []
-    for role in roles:
+    for role in sorted(roles, key=lambda role: role.is_aside):
         if role.is_aside and role.name not in given:
             taken = {choice.index for choice in chosen.values()}
             index = next((i for i in candidates(role, headings) if i not in taken), None)

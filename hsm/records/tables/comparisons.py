@@ -66,10 +66,13 @@ def read_reports(
 ) -> tuple[list[Report], Table]:
     """`U` is expanded with k = 2, unless the file or the argument says otherwise."""
     tables, reports = read_tables(path, _ROLES, columns), list[Report]()
+    of_coverage = [text for table in tables for text in table.remarks if coverage_factors([text])]
     for number, table in enumerate(tables, 1):
         table = _without_reference(table)
         replace(table, texts={"lab": table.texts["lab"]}).require_complete(path)
         own_name = table.sheet or table.title or f"table {number}" if tables[1:] else path.stem
+        if not coverage_factors(table.remarks):  # one statement may serve all the tables
+            table = replace(table, remarks=(*table.remarks, *of_coverage))
         u = _uncertainties(table, path) / _coverage_factors(table, path, k)
         rows = zip(
             _blocks(table, own_name),
@@ -141,6 +144,7 @@ def _coverage_factors(table: Table, path: Path, passed: float | None) -> Array |
     standard = bool(
         re.search(r"(?i)standard|\bstd|\btip[oi]|-type|^u_?c\b|1 ?(σ|sigma)", heading.text)
     )
+    standard = standard and "expand" not in heading.text.lower()
     # By the GUM, a lower-case u is a standard uncertainty; a column k then only gives its U.
     small = bool(re.match(r"u(?![a-z]{3})", heading.name)) and "exp" not in heading.name
     if (standard and not in_heading) or (small and column is not None and not in_heading):

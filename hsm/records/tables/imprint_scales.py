@@ -125,11 +125,11 @@ class RowScales:
 
     def _of_row(self, row: int, size_mm: float) -> list[Statement]:
         texts = {role: cells[row] for role, cells in self._table.texts.items() if cells[row]}
-        said = [
-            statement(texts[role], f"on {texts[role]}")
-            for role in ("scale", "hardness")
-            if role in texts
-        ]
+        said = [statement(texts["scale"], f"on {texts['scale']}")] if "scale" in texts else []
+        if re.match(r"[\d.,]+ ?H[VKB]", value := texts.get("hardness", "")):
+            said.append(statement(value, f"given as {value}"))
+        elif value and (name := self._table.choices["hardness"].heading) and name.text in _FAMILIES:
+            said.append(statement(name.text, f"on {name.text}"))
         if "load" in texts:
             unit = self._unit("load")
             said.append(

@@ -35,7 +35,7 @@ class Start:
 
 def headers(sheet: Sheet, roles: Sequence[Role], worded: list[int]) -> list[Start]:
     required, starts = [role for role in roles if role.required], []
-    for index in sorted({*range(len(sheet.rows) * (not isinstance(sheet.rows, Lines))), *worded}):
+    for index in worded if isinstance(sheet.rows, Lines) else range(len(sheet.rows)):
         row = sheet.rows[index]
         if len(row) < len(required) or is_number(row[-1]) or is_number(row[0]):
             continue

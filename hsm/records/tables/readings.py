@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from hsm.errors import InputError
 from hsm.records.tables.headings import LENGTH, Role, aside
 from hsm.records.tables.reader import Table, joined, read_tables
 from hsm.records.tables.statements import BLOCK, SCALE
@@ -42,7 +43,13 @@ _ROLES = (
 
 
 def reading_tables(path: Path, columns: str | None = None, unit: str | None = None) -> list[Table]:
-    return read_tables(path, _ROLES, columns, unit)
+    """A header of two readings comes first, since a title may look like that of one."""
+    try:
+        return read_tables(
+            path, [_ROLES[0], replace(_ROLES[1], required=True), *_ROLES[2:]], columns, unit
+        )
+    except InputError:
+        return read_tables(path, _ROLES, columns, unit)
 
 
 def read_readings(path: Path, columns: str | None = None, unit: str | None = None) -> Table:

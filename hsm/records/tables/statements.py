@@ -9,14 +9,13 @@ from hsm.standards.scales import ROCKWELL
 
 SCALE = aside(
     "scale",
-    r"\bscale\b|skala|verfahren|methode?$|echelle|\be?scala\b|metodo",
+    r"(\bscale|skala|verfahren|methode?)$|^(echelle|e?scala|metodo)\b",
     ("scale", "hardnessscale"),
 )
 BLOCK = aside(
     "block",
-    r"^(test |reference )?(bloc|artefa|artifa|specimen|probe|eprouvette|echantillon|campion|provino"
-    r"|bloque|muestra|platte|sample (id|name))",
-    ("block", "artefact", "artifact", "sample"),
+    r"^(test |reference )?(bloc|art[ei]fa|sample|specimen|probe|eprouvette|echantillon|campion"
+    r"|provino|bloque|muestra|platte)\w*( (id|no|nr|name|number|serial|code))?$",
 )
 
 _SCALE_KEY = r"scale|skala|[eé]chelle|scala|escala|method\w?|verfahren|m[eé]todo"
