@@ -28,10 +28,10 @@ def changed(**tables):
     )
 
 
-@pytest.mark.parametrize("place", range(15), ids=ROCKWELL)
-def test_each_scale_with_a_wrong_nominal_hardness_and_link(place):
-    # One case of each scale; `scripts.study cycle` runs all 225.
-    found = calibration_errors((list(ROCKWELL)[place], (place + 2) % 3, 1 + place % 4))
+@pytest.mark.parametrize("place", range(0, 15, 2), ids=[*ROCKWELL][::2])
+def test_scales_with_a_wrong_nominal_hardness_and_link(place):
+    # One case of every other scale; `scripts.study cycle` runs all 225.
+    found = calibration_errors((list(ROCKWELL)[place], (place + 2) % 3, 1 + place // 2 % 4))
     assert (found <= BOUNDS).all(), found
 
 

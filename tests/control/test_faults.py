@@ -1,4 +1,4 @@
-"""Every fault, in every phase where it can occur."""
+"""Every fault, across the phases. The study `mishaps` strikes at any instant."""
 
 import errno
 import os
@@ -59,8 +59,10 @@ def assert_failed_safely(outcome, witness, cause):
     assert not replayed.counted and cause in replayed.result.problems[0]
 
 
-@pytest.mark.parametrize("phase", IN_CYCLE)
-@pytest.mark.parametrize("fault", CAUSES)
+# Each fault meets every other phase, and each phase every other fault.
+@pytest.mark.parametrize(
+    ("fault", "phase"), [(f, p) for i, f in enumerate(CAUSES) for p in IN_CYCLE[i % 2 :: 2]]
+)
 def test_fault_of_the_machine(fault, phase, tmp_path):
     assert_failed_safely(*witnessed(planned(f"{fault}@{phase}"), tmp_path), CAUSES[fault])
 

@@ -71,9 +71,8 @@ def test_a_faulted_calibration_is_resumed_at_a_fresh_site(hsm):
     assert 3 * 0.45 < math.dist(spoiled, fresh) < 3
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_kill_loses_nothing(seed):
-    assert kill_and_resume(seed)
+def test_a_kill_loses_nothing():
+    assert kill_and_resume(1)  # the study `kills` makes 100
 
 
 @pytest.mark.parametrize(

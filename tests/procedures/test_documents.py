@@ -44,7 +44,8 @@ def test_importing_hsm_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False True False\n"
 
 
-def test_a_calibration_from_the_top_has_the_declared_types(tmp_path):
+def test_a_calibration_from_the_top_has_the_declared_types(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # the registers lie in the working folder
     desk = Listener()
     outcome = package.calibrate("HV 30", 400, machine="sim", out=tmp_path, desk=desk, seed=1)
     assert conforms(Summary, outcome.summary) and outcome.summary["valid"]

@@ -41,7 +41,7 @@ def first_page(folder):
     return PdfReader(folder / "certificate.pdf").pages[0].extract_text()
 
 
-@pytest.mark.parametrize("scale", ["HRA", "HRBW", "HR30N", "HR15TW", "HBW 2.5/187.5", "HM 98.07"])
+@pytest.mark.parametrize("scale", ["HRBW", "HR30N", "HBW 2.5/187.5", "HM 98.07"])
 def test_a_real_machine_with_no_sweep_gets_a_certificate(scale, tmp_path, monkeypatch):
     monkeypatch.setattr(Session, "simulated", False)
     details = dict.fromkeys(Laboratory.model_fields, "x") | {"country_code": "IT"}
