@@ -88,7 +88,7 @@ def test_a_plan_runs_over_the_nests_and_asks_only_to_change_the_indenter(hsm, tm
     assert "2 for Ball, 3 for R" in hsm("certificate", "run").err
     pdf = hsm("certificate", "run", "--block", 3, "--json").json["pdf"]
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
-    assert "60 mm × 20 mm, 15 mm thick" in text and "of 7 values" in text
+    assert "60 mm × 20 mm" in text and "mm thick" not in text and "of 7 values" in text
     assert hsm("verify", "run").status == 0
     (tmp_path / pdf).write_bytes(b"")
     assert "certificate-3.pdf has changed" in hsm("verify", "run").err
