@@ -1,5 +1,6 @@
 """`hsm runs`, `hsm certificates`, `hsm audit`, `hsm close` and `hsm backup`."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -120,13 +121,14 @@ def certificates(
         print_json(found)
         return
     keys = [number_key(each["number"]) for each in found["certificates"]]
+    uses = Counter(keys)
     print_table(
         ["Number", "Issued", "Block", "Result", "Customer", "Note"],
         (
             [each["number"], each["issued"], each["block"], each["result"], each["customer"]]
             + [
                 f"replaced by {each['replaced_by']}" * bool(each["replaced_by"])
-                + " NUMBER GIVEN MORE THAN ONCE" * (keys.count(key) > 1)
+                + " NUMBER GIVEN MORE THAN ONCE" * (uses[key] > 1)
             ]
             for each, key in zip(found["certificates"], keys, strict=True)
         ),
