@@ -50,7 +50,8 @@ class Bench:
         # A block on the stage: where its centre is, and the direction and handedness of its axes.
         self._on_stage: tuple[Block, complex, complex, bool] | None = None
         self.rig.before_descent = self._find_site
-        self.sites_mm: list[tuple[float, float]] = []  # of every descent
+        self.sites_mm: list[tuple[float, float]] = []  # wherever the indenter has touched
+        self._touched_in = 0  # the last descent that did
         self.devices: dict[str, Device] = {
             "loader": self.loader,
             "voltmeter": self.voltmeter,
@@ -138,12 +139,16 @@ class Bench:
         rig = self.rig
         self.stage.moved_under_indenter |= self.stage.moving(rig.time_s)
         if self._on_stage:
-            block, centre, along, mirrored = self._on_stage
-            site = (self.stage.position_mm(rig.time_s) - centre) / along
-            # The grain is drawn per µm, and a microstep's rounding must not redraw it.
-            rig.site_mm = (round(site.real, 3), round(-site.imag if mirrored else site.imag, 3))
+            block, rig.site_mm = self._on_stage[0], self._under_indenter_mm()
             rig.block = block if block.covers(*rig.site_mm) else None
-        self.sites_mm.append(rig.site_mm)
+
+    def _under_indenter_mm(self) -> tuple[float, float]:
+        if not self._on_stage:
+            return self.rig.site_mm
+        _, centre, along, mirrored = self._on_stage
+        site = (self.stage.position_mm(self.rig.time_s) - centre) / along
+        # The grain is drawn per µm, and a microstep's rounding must not redraw it.
+        return round(site.real, 3), round(-site.imag if mirrored else site.imag, 3)
 
     def _block(self) -> Block:
         if not self.rig.block:
@@ -155,6 +160,9 @@ class Bench:
             raise ValueError("the block cannot be moved under the indenter")
 
     def _enter(self, phase: str) -> None:
+        if self.rig.force_n > 0 and self._touched_in != self.rig.descents:
+            self._touched_in = self.rig.descents
+            self.sites_mm.append(self._under_indenter_mm())
         descent = self.rig.descents + (phase == "idle")
         for entry in list(self._armed):
             number, fault = entry

@@ -1,8 +1,10 @@
 import json
+import random
 import shutil
 import threading
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -52,6 +54,13 @@ def measured_trace():
         return path
 
     return find
+
+
+@pytest.fixture(autouse=True)
+def seeded_runs(monkeypatch):
+    """A run that names no seed draws one, and must draw the same one each time."""
+    chance = SimpleNamespace(randbelow=random.Random(1).randrange)
+    monkeypatch.setattr("hsm.procedures.preparation.secrets", chance)
 
 
 @pytest.fixture(autouse=True)

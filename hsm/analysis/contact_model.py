@@ -16,6 +16,7 @@ _MODULI_GPA, _CARBIDE_GPA = (50, 290), 600
 _CARBIDE_N_UM2 = 0.0105  # a mean pressure that no steel bears
 _CARBIDE_SCALE = "HRA"  # on any other, what looks like hardmetal is steel under a ball
 _MEYER_INDICES = (1.7, 2.75)
+_POWER_MARGIN = 0.1  # a sphere's power is near 1, and a cone's near 0.5
 # Under one force, depth goes as this power of it.
 _POWERS = {"vickers": (0.40, 0.63), "ball": (0.65, 1.1)}
 
@@ -67,12 +68,9 @@ def depth_per_tip_radius(radius_um: float) -> float:
 def foreign_shape(response: Response, scale: Scale) -> str | None:
     """Say why this loading curve cannot be that of the scale's indenter on a metal."""
     total, force_n = response.total, scale.force_n or 0
+    power = force_n * total.slope_um_n / max(total.depth_um, 1e-6)
     if not response.preliminary:
-        low, high = _POWERS[scale.indenter]
-        power = force_n * total.slope_um_n / max(total.depth_um, 1e-6)
-        if low <= power <= high:
-            return None
-        return f"depth grows as force to the power {power:.2f}, not {low} to {high}"
+        return _foreign_power(power, *_POWERS[scale.indenter])
     contact = rockwell_contact(response, response.preliminary, scale)
     stiffness_n_um = UNLOADING_EXPONENT * force_n / max(contact.elastic_um, 1e-6)
     modulus_gpa = 1000 * stiffness_n_um / (2 * contact.total_um)
@@ -84,4 +82,22 @@ def foreign_shape(response: Response, scale: Scale) -> str | None:
     index = math.log(force_n / scale.preliminary_n) / growth
     if not _MEYER_INDICES[0] <= index <= _MEYER_INDICES[1]:
         return f"the block would need a Meyer index of {index:.2g}; metals have 2 to 2.6"
-    return None
+    low, high = sorted(_final_power(contact, total, scale, each) for each in _MEYER_INDICES)
+    return _foreign_power(power, low - _POWER_MARGIN, high + _POWER_MARGIN)
+
+
+def _foreign_power(power: float, low: float, high: float) -> str | None:
+    if low <= power <= high:
+        return None
+    return f"depth grows as force to the power {power:.2f}, not {low:.2f} to {high:.2f}"
+
+
+def _final_power(contact: RockwellContact, total: Stage, scale: Scale, meyer_index: float) -> float:
+    """Return the power of force that depth goes as at the end of the loading."""
+    sunk_um = _SINKING * contact.elastic_um
+    pressed_um = max(total.depth_um - sunk_um, 1e-6)
+    # The contact's depth goes as its radius to this power, and the sinking as force over radius.
+    wider = _radius_um(1.01 * pressed_um, scale) / contact.total_um
+    profile = math.log(1.01) / max(math.log(wider), 1e-6)
+    growth_um = (profile * pressed_um + (meyer_index - 1) * sunk_um) / meyer_index
+    return growth_um / (pressed_um + sunk_um)

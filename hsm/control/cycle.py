@@ -24,6 +24,8 @@ from hsm.standards.families import rules_of
 RETRACTED_UM = 1.0
 _REST_S = 0.25
 _PRELOAD_S = 1.0
+# The total force is averaged over the first, then the second: in a slow loading, 0.01 % is 2 ms.
+_FIRST_PLATEAU_S, _PLATEAU_S = 0.1, 1.5
 _FIRST_SEARCH_UM_S = 25.0
 _CLEARANCE_UM = 20.0  # above a known contact: blocks are parallel to better than this
 _FIRST_STEP_UM = 30.0  # of a block's first approach, to see the backlash
@@ -60,7 +62,7 @@ class CycleController:
         self._steering = Steering(curve, cycle, config.loader, senses, 0.0, 0.0)
         self._reached_s: float | None = None  # 99 % F
         self._held_um = 0.0  # the indenter's position at the end of the total dwell
-        self._hurried = self._learned = False
+        self._hurried = self._refined = self._learned = False
 
     def step(self, now_s: float) -> Move | None:
         self._now_s = now_s
@@ -266,6 +268,10 @@ class CycleController:
             self._reached_s = self._total_edge_s(Phase.LOADING, rising=True)
             if not self.curve.learned.measured:  # the slack cannot be known without its curve
                 self.curve = self._learned_from_loading(0.0)
+        elif not self._refined and self._now_s > self._reached_s + _PLATEAU_S:
+            self._refined = True
+            if self.wake_s - self._now_s > 0.2:
+                self._reached_s = self._total_edge_s(Phase.LOADING, rising=True)
         self._held_um = senses.depth.mean(0.04)
         clear_um = self._steering.origin_um - _CLEARANCE_UM
         unload = unloading.move(self.curve, loader, self._held_um, clear_um)
@@ -352,7 +358,10 @@ class CycleController:
         senses = self._senses
         if rising:
             dwell_s = self.entered_s[Phase.TOTAL_DWELL]
-            self._total_n = senses.force.mean(0.1, max(senses.force.latest_s - dwell_s - 0.1, 0))
+            left_s = self.entered_s.get(Phase.UNLOADING, math.inf)
+            end_s = min(senses.force.latest_s, dwell_s + _PLATEAU_S, left_s)
+            span_s = max(end_s - dwell_s, _FIRST_PLATEAU_S)
+            self._total_n = senses.force.mean(span_s, senses.force.latest_s - end_s)
         passed_s = self._edge_s(since, self._total_n, 0.99, rising=rising)
         lag_s = max(self._config.force.latency_s + self._planned.learned.skew_s + skew_s, 0)
         force = senses.force.since(passed_s - 1)

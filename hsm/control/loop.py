@@ -56,8 +56,16 @@ class CycleLoop:
     def now(self) -> float:
         return self._instruments.clock.now() - self._start_s
 
-    def run(self, sink: Sink, between_steps: Callable[[], None]) -> None:
-        """Run to the end. An exception, also one from `between_steps`, leaves the load on."""
+    def run(
+        self,
+        sink: Sink,
+        between_steps: Callable[[], None],
+        confirm_site: Callable[[], object] = lambda: None,
+    ) -> None:
+        """Run to the end. An exception, also one from a callback, leaves the load on.
+
+        `confirm_site` is called at rest: before the descent, and before its last step to the block.
+        """
         instruments, controller = self._instruments, self.controller
         poller = Poller(instruments, self.senses, self._start_s, sink.samples)
         instruments.force.start()
@@ -71,6 +79,8 @@ class CycleLoop:
             except Interlock:
                 instruments.loader.state()  # a drive that has tripped is the truer cause
                 raise
+            if controller.phase != phase and controller.phase in (Phase.APPROACH, Phase.SEARCH):
+                poller.aside(confirm_site)
             if move:
                 self.moves.append((self.now(), move.target_um, move.speed_um_s))
                 poller.move(move)

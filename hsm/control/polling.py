@@ -16,6 +16,7 @@ TICK_S, DWELL_TICK_S = 0.0113, 0.0271
 POLL_EVERY_S = 0.004  # of a depth that is not streamed
 _LOADER_EVERY_S = 0.2  # its position is reckoned; it is asked for its faults
 _MARGIN_S = 0.004
+_QUERIES = ("depth", "force", "loader", "move", "aside")
 
 _log = logging.getLogger(__name__)
 
@@ -53,7 +54,7 @@ class Poller:
         self._keep = keep
         self._shared = instruments.clock if isinstance(instruments.clock, SharedClock) else None
         self._polled = not instruments.depth.interval_s
-        self.round_trips = {name: RoundTrips() for name in ("depth", "force", "loader", "move")}
+        self.round_trips = {name: RoundTrips() for name in _QUERIES}
         self._depth_read_s = self._loader_read_s = self._others_from_s = -math.inf
         self._put_off: Exception | None = None
 
@@ -84,6 +85,10 @@ class Poller:
         _log.info("move to %.2f µm at %.2f µm/s", move.target_um, move.speed_um_s)
         self._senses.command_s = self.round_trips["move"].usual_s
 
+    def aside(self, ask: Callable[[], object]) -> None:
+        """Ask an instrument that is not polled."""
+        self._query("aside", ask)
+
     def wait_until(self, time_s: float) -> None:
         clock, round_trip = self._instruments.clock, self.round_trips["depth"]
         while self._polled:
@@ -94,7 +99,7 @@ class Poller:
             self._read_depth()
         clock.sleep(max(time_s - self.now(), 0))
 
-    def _query(self, name: str, ask: Callable[[], None]) -> None:
+    def _query(self, name: str, ask: Callable[[], object]) -> None:
         began_s = self.now()
         if self._shared:
             self._shared.meanwhile = self._read_depth_meanwhile

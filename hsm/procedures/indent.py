@@ -70,15 +70,14 @@ def indent(
     curve: LoadingCurve,
     confirm_site: Callable[[], object] = lambda: None,
 ) -> Indented:
-    """`confirm_site` is called before and after the cycle, and raises if the block has moved."""
+    """`confirm_site` is called before contact and after the cycle, and raises if the block has moved."""
     machine = session.machine
     loop = CycleLoop(machine.instruments, machine.config, curve, header.step.cycle)
     watcher, failure, state, temperature_c = Watcher(session, loop), None, None, None
     with closing(Journal(path.with_suffix(JOURNAL_SUFFIX), header, machine.write)) as journal:
         try:
             session.descending()
-            confirm_site()
-            loop.run(journal, watcher)
+            loop.run(journal, watcher, confirm_site)
             session.retracted()
             loop.stop_sampling()
             confirm_site()

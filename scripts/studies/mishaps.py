@@ -61,11 +61,12 @@ class Trial(Desk):
         run = plan_calibration(self.machine.config, request)
         part = run.parts[0].model_copy(update={"steps": run.parts[0].steps[:_INDENTATIONS]})
         self.run = run.model_copy(update={"parts": (part,)})
-        self.struck, self.killed, self.pushed = 0, False, False
+        self.struck, self.killed, self.phase, self.pushed_late = 0, False, "", False
         advance = self.bench.rig.advance
         self.bench.rig.advance = lambda time_s: (advance(time_s), self.strike())
 
     def publish(self, kind: str, **data: object) -> None:
+        self.phase = data.get("phase", self.phase)
         if kind == "indentation" and (path := self.out / data["indentation"]["file"]).exists():
             self.finished[path] = sha256(path)
 
@@ -79,7 +80,7 @@ class Trial(Desk):
             return
         _, mishap = self.due.pop(0)
         self.struck += 1
-        self.pushed |= mishap == "stage-pushed"
+        self.pushed_late |= mishap == "stage-pushed" and self.phase == "search"
         if mishap == "kill":
             self.start_again()
         elif mishap in _SIGNALS:
@@ -119,7 +120,7 @@ class Trial(Desk):
         os._exit(0)
 
     def astray(self, sites_mm: list[tuple[float, float]]) -> bool:
-        """Whether a descent was at no site that the run's files name."""
+        """Whether the indenter touched at no site that the run's files name."""
         if not sites_mm:
             return False
         folder = RunFolder(self.out)
@@ -143,11 +144,11 @@ class Trial(Desk):
             return "FAILED: the stage moved under the indenter"
         when = "Killed, and at the next start" if self.killed else "Not killed, and"
         if self.astray(truth["sites_mm"]):
-            # Nothing can keep a hand from pushing the stage after its last read-back.
+            # Nothing can keep a hand from pushing the stage after its last read-back, above the block.
             last = RunFolder(self.out).entries()[-1]
-            if last.result.valid or not self.pushed or self.astray(truth["sites_mm"][:-1]):
+            if last.result.valid or not self.pushed_late or self.astray(truth["sites_mm"][:-1]):
                 return "FAILED: an indentation is away from its recorded site"
-            when = "Pushed off its site as it came down, marked invalid, and"
+            when = "Pushed by hand in the last step to the block, marked invalid, and"
         if unloaded:
             return f"{when} unloaded"
         return (

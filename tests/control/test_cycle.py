@@ -35,6 +35,10 @@ def test_scales_with_a_wrong_nominal_hardness_and_link(place):
     assert (found <= BOUNDS).all(), found
 
 
+def test_the_dwell_is_timed_well_though_the_last_percent_takes_200_ms():
+    assert calibration_errors(("HRBW", 0, 2))[2] < 6
+
+
 @pytest.mark.parametrize(("v_fa", "t_aa"), [(45, 0.5), (15, 4)])
 def test_the_last_fifth_in_a_tenth_of_a_second(v_fa, t_aa):
     outcome, witness = witnessed(plan("HR15N", 91, single=False, v_fa_um_s=v_fa, t_aa_s=t_aa))

@@ -4,6 +4,7 @@ import cmath
 import io
 import math
 from dataclasses import replace
+from functools import partial
 
 import pytest
 import tomli_w
@@ -170,6 +171,28 @@ def test_a_fault_of_the_stage_is_named_and_the_run_can_go_on(tmp_path, fault, ca
         outcome = carry_out(session, outcome.folder)
     assert outcome.fault is None and sum(e.counted for e in outcome.entries) == 2
     assert_at_recorded_sites(outcome, machine.bench)
+
+
+@pytest.mark.parametrize("phase", ["rest", "approach"])
+def test_a_stage_that_is_pushed_on_the_way_down_stops_the_descent(tmp_path, phase):
+    machine = build_machine(config := simulated_config())
+    desk = Operator(machine)
+    desk.publish = lambda kind, **data: data.get("phase") == phase and push()
+    push = partial(machine.bench.strike, "stage-pushed")
+    outcome = start(planned(config), tmp_path, desk, machine)
+    assert "stage: x was pushed" in outcome.fault and machine.bench.sites_mm == []
+    assert machine.bench.rig.descents == (phase == "approach")
+
+
+def test_the_simulator_sees_a_push_in_the_last_step_and_the_indentation_is_invalid(tmp_path):
+    machine = build_machine(config := simulated_config())
+    desk = Operator(machine)
+    desk.publish = lambda kind, **data: data.get("phase") == "search" and push()
+    push = partial(machine.bench.strike, "stage-pushed")
+    (entry,) = start(planned(config), tmp_path, desk, machine).entries
+    (touched_mm,), site = machine.bench.sites_mm, entry.step.site
+    assert math.dist(touched_mm, (site.x_mm, site.y_mm)) == pytest.approx(0.3, abs=0.01)
+    assert not entry.result.valid
 
 
 def test_a_site_beyond_the_travel_is_found_before_the_first_indentation():
