@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from drivers.base import Batch, Clock, Transport
 from drivers.link import Link
 
-_ERROR_BITS = 0xF << 52
+_ERROR_BITS, _SIGN = 0xF << 52, 1 << 47
 _SILENCE_S = 0.4
 # Packets have no marker or checksum, so a jump no indenter can make is the only sign of garbage.
 _IMPOSSIBLE_SPEED_UM_S = 100_000
@@ -85,13 +85,14 @@ class PositionStream:
             raise self._link.error(f"garbage instead of HTTP ({error})") from None
 
     def _positions_um(self, packets: NDArray[np.void]) -> NDArray[np.float64]:
-        words = packets["first"].astype(np.uint64)
-        first_pm = (words << 16).view(np.int64) >> 16
-        values = np.column_stack([first_pm, packets["steps"]]).cumsum(axis=1) / 1e6
-        flagged = (words & _ERROR_BITS).any()
-        values_um: NDArray[np.float64] = values.ravel()
-        previous = values_um[0] if self._last_um is None else self._last_um
-        jump_um = np.abs(np.diff(values_um, prepend=previous)).max()
+        words = packets["first"].tolist()
+        steps_pm = np.empty((len(words), self._per_packet))
+        steps_pm[:, 0] = [(word + _SIGN) % (2 * _SIGN) - _SIGN for word in words]
+        steps_pm[:, 1:] = packets["steps"]
+        values_um: NDArray[np.float64] = steps_pm.cumsum(axis=1).ravel() / 1e6
+        flagged = any(word & _ERROR_BITS for word in words)
+        seam_um = 0.0 if self._last_um is None else abs(values_um[0] - self._last_um)
+        jump_um = np.abs(values_um[1:] - values_um[:-1]).max(initial=seam_um)
         if jump_um > _IMPOSSIBLE_SPEED_UM_S * max(self.interval_s, 0.001):
             cause = "garbage, or a beam break" if flagged else "garbage"
             raise self._link.error(f"{cause}: the position jumps by {jump_um:.3g} µm")

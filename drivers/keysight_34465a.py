@@ -93,7 +93,7 @@ def _readings(block: str) -> NDArray[np.float64]:
     payload = block[2 + digits :]
     if block[0] != "#" or len(payload) != int(block[2 : 2 + digits]):
         raise ValueError
-    volts = np.array(payload.split(","), dtype=float)
+    volts = np.array([*map(float, payload.split(","))])
     if not np.isfinite(volts).all():
         raise ValueError
     return volts

@@ -28,6 +28,9 @@ class Drive:
     def step(self, dt: float) -> None:
         distance, velocity = self.target_um - self.position_um, self.velocity_um_s
         brake = self.deceleration_um_s2 * dt
+        if 0 < abs(velocity) == self.speed_um_s < (distance / velocity - dt) * brake / dt:
+            self.position_um += velocity * dt  # cruising, far from where it must brake
+            return
         if abs(velocity) <= brake and abs(distance) <= min(brake, self.speed_um_s) * dt:
             self.position_um, self.velocity_um_s = self.target_um, 0.0
             return
@@ -51,7 +54,11 @@ class Screw:
         flaws, behind_um = self._flaws, profile_um - self.motor_um
         settled = abs(behind_um) < 1e-3 or not flaws.servo_lag_s
         self.motor_um = profile_um if settled else self.motor_um + self._weight * behind_um
-        nut_um = min(max(self._nut_um, self.motor_um - flaws.backlash_um), self.motor_um)
+        nut_um = self._nut_um
+        if nut_um > self.motor_um:
+            nut_um = self.motor_um
+        elif nut_um < self.motor_um - flaws.backlash_um:
+            nut_um = self.motor_um - flaws.backlash_um
         turn = 2 * math.pi * nut_um / flaws.pitch_um + flaws.pitch_phase
         error_um = flaws.pitch_error_um * (math.sin(turn) - math.sin(flaws.pitch_phase))
         self._nut_um, self.support_um = nut_um, nut_um + error_um

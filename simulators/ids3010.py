@@ -172,7 +172,7 @@ class Ids3010Stream(Device):
                 self.packets_to_drop -= 1
             else:
                 packets += struct.pack(">QQ", stamp, word)
-                packets += np.diff(positions).astype(">i4").tobytes()
+                packets += (positions[1:] - positions[:-1]).astype(">i4").tobytes()
         return packets
 
     def halved(self, reply: bytes, now_s: float) -> bytes:

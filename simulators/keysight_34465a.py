@@ -230,7 +230,8 @@ class Keysight34465A(Device):
     def _listing(self, count: int | None = None) -> str:
         if not self._memory:
             raise ScpiError(-230)
-        return ",".join([f"{volts:+.8E}" for volts in self._memory[:count]])
+        volts = tuple(self._memory[:count])
+        return ("%+.8E," * len(volts) % volts)[:-1]
 
     def _drain(self, argument: str) -> str:
         count = int(argument) if argument.isdigit() else len(self._memory)
@@ -259,12 +260,12 @@ class Keysight34465A(Device):
         if (due := self._due()) == self._taken:
             return
         aperture, (first_s, interval) = self._aperture_s(), self._pacing_s()
-        indices = np.arange(max(self._taken, due - _MEMORY - 1), due)
+        indices = np.arange(max(self._taken, due - _MEMORY - 1), due, 1.0)
         force = self.rig.forces_n(first_s + aperture / 2 + interval * indices)
         force += self._zero_n + (0.04 + 0.001 * force) * self.rng.standard_normal(len(force))
-        volts = force.round(2) / NEWTONS_PER_VOLT
-        volts[self.overloaded | (volts > 1.2 * self._numbers[_RANGE])] = 9.9e37
-        self._memory += volts.tolist()
+        volts = (np.rint(100 * force) / (100 * NEWTONS_PER_VOLT)).tolist()
+        most = -math.inf if self.overloaded else 1.2 * self._numbers[_RANGE]
+        self._memory += volts if max(volts) <= most else [9.9e37 if v > most else v for v in volts]
         self._taken = due
         if len(self._memory) > _MEMORY:
             del self._memory[:-_MEMORY]

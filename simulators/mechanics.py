@@ -71,6 +71,7 @@ class Indentation:
         self.held_s = {"preliminary dwell": 0.0, "total dwell": 0.0, "final dwell": 0.0}
         self._peak_depth_um = self._early_creep_um = self._recovered_um = 0.0
         self._relaxation_um = self._lowest_um = self._kept_um = 0.0
+        self._returned = (0.0, 0.0), 0.0
         self._friction_n = frame.friction * (self.preliminary_n or _LIGHTEST_N)
         self._preloaded_um = frame.stretch_um(self.preliminary_n)
         self._gap_um = frame.free_travel_um if self.preliminary_n else 0.0
@@ -165,8 +166,7 @@ class Indentation:
         if force_n == self.peak_n:
             return self._peak_depth_um - self._recovered_um
         if force_n < self.peak_n:
-            back = self.material.elastic_return_um(self.peak_n, force_n)
-            return self._peak_depth_um - back - self._recovered_um
+            return self._peak_depth_um - self._return_um(force_n) - self._recovered_um
         depth = self.material.loading_depth_um(force_n)
         if self.preliminary_n and (added := force_n + self._friction_n - self.preliminary_n) > 1e-9:
             # Further plastic flow swallows the creep of the first dwell.
@@ -174,14 +174,19 @@ class Indentation:
             depth += self._seating_um * added / (self.total_n - self.preliminary_n)
         return depth
 
+    def _return_um(self, force_n: float) -> float:
+        if (self.peak_n, force_n) != self._returned[0]:  # it stays the same through a dwell
+            forces_n = self.peak_n, force_n
+            self._returned = forces_n, self.material.elastic_return_um(*forces_n)
+        return self._returned[1]
+
     def _advance_hold(self, dt: float) -> None:
         if self.phase not in self.held_s:
             return
         before = self.held_s[self.phase]
         held = self.held_s[self.phase] = before + dt
         if self.phase == "final dwell":
-            back = self.material.elastic_return_um(self.peak_n, self.force_n)
-            self._recovered_um = recovery_um(back, held)
+            self._recovered_um = recovery_um(self._return_um(self.force_n), held)
             return
         if not before:
             self._hold_start_um = self._peak_depth_um

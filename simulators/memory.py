@@ -40,6 +40,7 @@ class MemoryTransport:
         self._device, self._clock = device, clock
         self._in_flight: deque[tuple[float, bytes]] = deque()
         self._device_time_s = 0.0
+        self._jitters_s: list[float] = []
 
     def open(self) -> None:
         self._in_flight.clear()
@@ -77,7 +78,9 @@ class MemoryTransport:
             self._in_flight.append((arrival_s, reply))
 
     def _delay_s(self) -> float:
-        return self._device.latency_s + self._device.rng.exponential(0.00005)
+        if not self._jitters_s:
+            self._jitters_s = self._device.rng.exponential(0.00005, 256).tolist()
+        return self._device.latency_s + self._jitters_s.pop()
 
     def _check_connected(self) -> None:
         if self._device.dropped:

@@ -139,9 +139,9 @@ class Rig:
 
     def _sample(self, history: "array[float]", times_s: NDArray[np.float64]) -> NDArray[np.float64]:
         steps = (times_s - self._history_start_s) / STEP_S
-        first = min(max(int(steps[0]), 0), len(history) - 1)
-        recent = history[first : max(int(steps[-1]), first) + 2]
-        return np.interp(steps - first, np.arange(len(recent)), recent)
+        first = min(max(int(steps.item(0)), 0), len(history) - 1)
+        recent = np.frombuffer(history[first : max(int(steps.item(-1)), first) + 2])
+        return np.interp(steps, np.arange(first, first + len(recent), 1.0), recent)
 
     def _ring(self, indentation: Indentation) -> None:
         """The weights come free while they move, and swing on about the contact."""

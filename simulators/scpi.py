@@ -1,7 +1,8 @@
 """SCPI headers: any case, long or short keywords, optional nodes, joined commands."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import lru_cache
 
 
 class Headers:
@@ -24,9 +25,10 @@ def _compile(pattern: str) -> re.Pattern[str]:
     return re.compile(re.sub(r"([A-Z]+)([a-z]+)", r"\1(?:\2)?", text), re.IGNORECASE)
 
 
-def commands(line: str) -> Iterator[tuple[str, str]]:
-    """Yield the whole header and the argument of each command on a line."""
-    path = ""
+@lru_cache(maxsize=256)  # a driver asks the same few things over and over
+def commands(line: str) -> tuple[tuple[str, str], ...]:
+    """Return the whole header and the argument of each command on a line."""
+    path, found = "", []
     for command in re.findall(r'(?:[^;"]|"[^"]*")+', line):
         header, _, argument = command.strip().partition(" ")
         if not header:
@@ -34,4 +36,5 @@ def commands(line: str) -> Iterator[tuple[str, str]]:
         if not header.startswith("*"):
             header = header[1:] if header.startswith(":") else path + header
             path = header[: header.rfind(":") + 1]
-        yield header, argument.strip()
+        found.append((header, argument.strip()))
+    return tuple(found)

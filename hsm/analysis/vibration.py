@@ -29,6 +29,8 @@ def vibration(time_s: Array, depth_um: Array, noise_um: float) -> str | None:
         travel_um = np.abs(depth_um[2 * half :] - depth_um[: -2 * half])
         threshold_um += travel_um * _POLL_JITTER_S / _SMOOTHING_S
     large = np.flatnonzero(np.abs(swing) > threshold_um)
+    if len(large) <= _REVERSALS:
+        return None
     reversals = large[1:][swing[large[1:]] * swing[large[:-1]] < 0]
     when_s = time_s[reversals + half]
     bursts = np.flatnonzero(when_s[_REVERSALS - 1 :] - when_s[: 1 - _REVERSALS] < WINDOW_S)

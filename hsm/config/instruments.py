@@ -121,8 +121,9 @@ class LoadCell(Calibrated):
 
     def force_n(self, volts: Array) -> Array:
         signal = volts - (self.zero_v or self.zero_mv_v)
-        force = np.zeros_like(signal)
-        for coefficient in reversed(self.newtons_per_volt or self.newtons_per_mv_v):
+        *lower, highest = self.newtons_per_volt or self.newtons_per_mv_v
+        force = highest * signal
+        for coefficient in reversed(lower):
             force = (force + coefficient) * signal
         return force
 

@@ -275,11 +275,11 @@ class CycleController:
         self._held_um = senses.depth.mean(0.04)
         clear_um = self._steering.origin_um - _CLEARANCE_UM
         unload = unloading.move(self.curve, loader, self._held_um, clear_um)
-        if self._now_s >= self.wake_s:
-            self._enter(Phase.UNLOADING)
-            return unload
-        due_s = self._reached_s + self._cycle.t_td_s
         slack_um = self._move.target_um - self._held_um - self.curve.stretch_um(self.curve.total_n)
+        if (late_s := self._now_s - self.wake_s) >= 0:
+            self._enter(Phase.UNLOADING)
+            return unloading.hurried(self.curve, loader, slack_um, unload, late_s)
+        due_s = self._reached_s + self._cycle.t_td_s
         change_um, lead_s = unloading.timing(
             self.curve, loader, slack_um, unload.speed_um_s, due_s - self._now_s
         )

@@ -14,6 +14,7 @@ _BEFORE_CONTACT = (Phase.REST, Phase.APPROACH)
 _PRELIMINARY = (Phase.SEARCH, Phase.PRELOAD, Phase.PRELIMINARY_DWELL)
 _VIBRATION_EVERY_S = 0.1
 _LONGEST_LAG_S = 0.25
+_UNSURE_S = np.linspace(-2 * _LONGEST_LAG_S, _LONGEST_LAG_S, 16)
 _ASTRAY_UM = 20.0
 
 
@@ -110,8 +111,7 @@ class Interlocks:
 
     def _require_following(self, senses: Senses) -> None:
         """The loader's reply is of an unsure instant, but must lie near where it was sent."""
-        instants_s = senses.support_s + np.linspace(-2 * _LONGEST_LAG_S, _LONGEST_LAG_S, 16)
-        sent_um = senses.profile.positions_um(instants_s)
+        sent_um = senses.profile.positions_um(senses.support_s + _UNSURE_S)
         if not sent_um.min() - _ASTRAY_UM < senses.support_um < sent_um.max() + _ASTRAY_UM:
             raise Interlock(
                 f"the loader does not follow its commands: it is at {senses.support_um:.0f} µm, "

@@ -13,6 +13,7 @@ _FINAL_SLACK_UM = 2.5
 _CLOSE_IN_S, _SETTLE_S = 0.6, 0.2  # before the unloading
 _UNLOAD_S, _MARTENS_UNLOAD_S = 0.8, 5.0
 _QUICKEST_UNLOAD_S = 0.4
+_LATE_S = 0.005
 # At this speed a fraction of a µm in the slack is a few ms of t_td.
 BRISK_UM_S = 60.0
 
@@ -53,6 +54,18 @@ def lead_s(curve: LoadingCurve, loader: Loader, slack_um: float, speed_um_s: flo
         beyond_um = curve.stretch_um(total_n) - median(learned.releases_um)
     travel_s = time_from_rest_s(slack_um + beyond_um, speed_um_s, loader.acceleration_um_s2)
     return learned.lag_s + travel_s
+
+
+def hurried(
+    curve: LoadingCurve, loader: Loader, slack_um: float, unload: Move, late_s: float
+) -> Move:
+    """Make up for a command that a busy host gives late, with up to half as much speed again."""
+    if late_s < _LATE_S or unload.speed_um_s < BRISK_UM_S:
+        return unload
+    left_s = lead_s(curve, loader, slack_um, unload.speed_um_s) - late_s
+    speeds = (min(unload.speed_um_s * (1 + step / 20), loader.max_speed_um_s) for step in range(11))
+    speed = min(speeds, key=lambda each: abs(lead_s(curve, loader, slack_um, each) - left_s))
+    return Move(unload.target_um, speed)
 
 
 def timing(

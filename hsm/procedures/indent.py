@@ -70,7 +70,7 @@ def indent(
     curve: LoadingCurve,
     confirm_site: Callable[[], object] = lambda: None,
 ) -> Indented:
-    """`confirm_site` is called before contact and after the cycle, and raises if the block has moved."""
+    """`confirm_site` raises if the block has moved. It is called before contact, and at the end."""
     machine = session.machine
     loop = CycleLoop(machine.instruments, machine.config, curve, header.step.cycle)
     watcher, failure, state, temperature_c = Watcher(session, loop), None, None, None

@@ -47,7 +47,9 @@ class Journal:
 
     def samples(self, channel: str, values: Array, arrived_s: float, stamps: list[int]) -> None:
         packed = base64.b64encode(values.astype("<f8").tobytes()).decode()
-        self._append({channel: packed, "arrived_s": arrived_s, "stamps": stamps})
+        # Written out, since this runs in the control loop and json takes three times as long.
+        rest = f'"arrived_s": {float(arrived_s)}, "stamps": {[*map(int, stamps)]}'
+        self._append_line(f'{{"{channel}": "{packed}", {rest}}}')
 
     def move(self, move: tuple[float, float, float]) -> None:
         self._append({"move": move})
@@ -63,7 +65,10 @@ class Journal:
             self._file.close()
 
     def _append(self, entry: dict[str, Any]) -> None:
-        data = json.dumps(entry).encode() + b"\n"
+        self._append_line(json.dumps(entry))
+
+    def _append_line(self, line: str) -> None:
+        data = line.encode() + b"\n"
         while data:
             data = data[self._write(self._file.fileno(), data) :]
 

@@ -35,6 +35,12 @@ def on_random_machine(seed: int) -> tuple:
     return f"{hardness:g} {scale}", *derived_and_true(scale, hardness, seed, seed)
 
 
+def effect_on_u(rows: dict) -> float:
+    """Return the relative change of U if the truth stood in for each derived coefficient."""
+    changes = (s**2 * ((true / value) ** 2 - 1) for value, _, true, s in rows.values() if value)
+    return (1 + sum(changes)) ** 0.5 - 1
+
+
 def main(seeds: range = range(72)) -> None:
     runs = in_parallel(on_random_machine, seeds)
     names = dict.fromkeys(name for _, rows, _ in runs for name in rows)
@@ -48,6 +54,8 @@ def main(seeds: range = range(72)) -> None:
         )
     headings = ["Coefficient", "Blocks", "Within 2 u / %", "Blocks where it matters"]
     markdown([*headings, "Median and worst error there / %"], table)
+    effect, block = max((abs(effect_on_u(rows)), block) for block, rows, _ in runs)
+    print(f"The true coefficients would change U by {100 * effect:.1f} % at most, on {block}.")
     for block, rows, alarm in runs:
         off = {
             name: np.round(row, 4).tolist()

@@ -13,7 +13,7 @@ from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from scripts.harness import in_parallel, markdown, witnessed
 
 CASES = [("HM 49.03", 6000), ("HM 98.07", 4000), ("HM 294.2", 2000), ("HM 980.7", 5000)]
-_REPEATS = 3
+_REPEATS = 5
 
 
 def commissioned(machine: int | str, seed: int) -> tuple[MachineConfig, list[float]]:
@@ -74,11 +74,13 @@ def main(machines: range = range(80)) -> None:
             "Mean error / %",
             "Worst error / %",
             "Median u / %",
+            "RMS error over u",
             "Coverage / %",
         ],
         (
             [name, f"{100 * error.mean():.3f}", f"{100 * np.abs(error).max():.2f}"]
-            + [f"{100 * np.median(u):.3f}", f"{100 * np.mean(np.abs(error) <= 1.96 * u):.1f}"]
+            + [f"{100 * np.median(u):.3f}", f"{np.mean((error / u) ** 2) ** 0.5:.2f}"]
+            + [f"{100 * np.mean(np.abs(error) <= 1.96 * u):.1f}"]
             for name, found in groups
             for error, u in [found.T]
         ),

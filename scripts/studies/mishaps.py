@@ -144,7 +144,7 @@ class Trial(Desk):
             return "FAILED: the stage moved under the indenter"
         when = "Killed, and at the next start" if self.killed else "Not killed, and"
         if self.astray(truth["sites_mm"]):
-            # Nothing can keep a hand from pushing the stage after its last read-back, above the block.
+            # Nothing can keep a hand from pushing the stage after its last read-back.
             last = RunFolder(self.out).entries()[-1]
             if last.result.valid or not self.pushed_late or self.astray(truth["sites_mm"][:-1]):
                 return "FAILED: an indentation is away from its recorded site"

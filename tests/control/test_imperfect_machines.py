@@ -7,6 +7,7 @@ import pytest
 
 from hsm.assembly import build_machine
 from hsm.config.files import simulated_config
+from hsm.control.polling import Poller
 from hsm.control.profile import Profile
 from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from hsm.procedures.runs import start
@@ -81,6 +82,17 @@ def test_polled_depth_does_not_wait_behind_slow_links(run_on):
     assert_kept(outcome, witness)
     steps_s = np.diff(outcome.folder.recording(outcome.folder.files()[-1]).depth.arrived_s)
     assert np.quantile(steps_s, 0.99) < 0.008
+
+
+def test_a_host_that_is_late_for_the_unloading_makes_up_for_it(run_on, monkeypatch):
+    def held_up(poller, command_due_s=np.inf):
+        if poller.now() >= command_due_s and poller._senses.force.mean(0.01) > 1400:
+            poller.wait_until(poller.now() + 0.03)
+        read(poller, command_due_s)
+
+    read = Poller.read
+    monkeypatch.setattr(Poller, "read", held_up)
+    assert_kept(*run_on("HRC", 45, held_up_every_s=np.inf))
 
 
 class OwnLoader:

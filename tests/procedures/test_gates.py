@@ -260,6 +260,7 @@ def test_a_registered_indenter_is_corrected_for_or_counted(hsm, calibration, tmp
     assert hsm("indenter", "list", *machine, "--json").json["indenters"][0]["indentations"] == 7
 
 
+@pytest.mark.long
 def test_a_comparison_of_two_indenters_corrects_later_calibrations(hsm, calibration, tmp_path):
     machine = machine_file(tmp_path / "m.toml", {"indenters": {"T": {"angle_deg": 119.6}}})
     blocks = ["--scale", "HRC", "--block", "A=35", "--block", "B=55", "--seed", 1]

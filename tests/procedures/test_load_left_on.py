@@ -95,6 +95,7 @@ def test_the_warning_survives_a_folder_that_turns_read_only(tmp_path, monkeypatc
 
 
 @posix
+@pytest.mark.long
 def test_after_a_kill_the_next_command_unloads_before_it_refuses_its_options(tmp_path):
     def refused(*arguments):
         environment = os.environ | {"TMPDIR": str(tmp_path)}
@@ -138,6 +139,7 @@ def test_whoever_holds_the_serial_port_keeps_the_other_instruments(tmp_path, hsm
 
 @posix
 @pytest.mark.parametrize(("key", "fault"), [("SIGINT", DEAD_LOADER), ("SIGTSTP", None)])
+@pytest.mark.long
 def test_a_key_at_the_service_unloads_or_warns(tmp_path, key, fault):
     options = {"stderr": subprocess.PIPE, "process_group": 0}
     with served_simulator(tmp_path) as simulator:

@@ -37,6 +37,7 @@ def wait_for_dwell(simulator, process):
         time.sleep(0.05)
 
 
+@pytest.mark.long
 def test_a_crash_under_load_is_unloaded_recovered_and_measured_again(hsm, simulator, tmp_path):
     with running(*MEASURE, cwd=tmp_path) as process:
         wait_for_dwell(simulator, process)

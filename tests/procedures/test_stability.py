@@ -54,6 +54,7 @@ def test_another_indenter_gets_its_own_centre():
     assert expectation([*earlier, point(45.4, "B")], "B", 0.1, 0.01).centre == 45.4
 
 
+@pytest.mark.long
 def test_a_failed_check_needs_a_decision_and_the_chart_gives_the_reproducibility(hsm, tmp_path):
     machine, means = machine_file(tmp_path / "m.toml"), []
     hsm("stability", "mark", "C1", *machine, *HRC[:4], "--indenter", "D", "--every", 7)

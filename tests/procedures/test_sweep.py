@@ -9,6 +9,7 @@ from scripts.studies.sweep import PLAN, factor_correlation
 SWEEP = ["sweep", "--sim", "--scale", "HR30N", "--nominal", 64.28, "--seed", 1]
 
 
+@pytest.mark.long
 def test_an_interrupted_sweep_is_resumed_and_finds_the_true_sensitivities(hsm, tmp_path):
     levels = ["--v-fa", "15,30,45", "--t-aa", "1,2,3", "--out", "run"]
     assert hsm(*SWEEP, *levels, "--fault", "vibration#5", "--fault", "overload#12").status == 1

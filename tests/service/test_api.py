@@ -128,6 +128,7 @@ def test_the_script_in_the_manual(api):
 
 @posix
 @pytest.mark.parametrize("victim", ["service", "worker"])
+@pytest.mark.long
 def test_the_machine_unloads_when_a_process_is_killed(tmp_path, victim):
     import psutil
 

@@ -30,6 +30,7 @@ def start(page, **fields):
     page.get_by_role("button", name="Start").click()
 
 
+@pytest.mark.long
 def test_from_the_empty_form_to_the_downloaded_certificate(console):
     page = console("--sim", "--speed", 100)
     start(page)
@@ -79,6 +80,7 @@ def test_from_the_empty_form_to_the_downloaded_certificate(console):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs ptys")
+@pytest.mark.long
 def test_abort_under_load(tmp_path, request):
     with served_simulator(tmp_path) as simulator:
         page = request.getfixturevalue("console")("--machine", simulator.file)
@@ -156,6 +158,7 @@ class Keys:
         return download.value.suggested_filename, PdfReader(download.value.path()).pages[0]
 
 
+@pytest.mark.long
 def test_a_days_work_by_keyboard(console):
     page, number = console("--sim", "--speed", 100), f"{date.today().year}-001"
     keys, view = Keys(page), page.locator("#run-view")
