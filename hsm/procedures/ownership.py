@@ -51,7 +51,9 @@ def locked(path: Path, busy: str) -> Iterator[None]:
 def _addresses(config: MachineConfig) -> Iterator[tuple[str, Path]]:
     """Yield where the instruments are that a cycle needs, as typed and in one spelling."""
     port = config.loader.port or config.name
-    yield port, Path(port).resolve() if port.startswith("/") else Path(port.upper())
+    device = Path(port).resolve() if port.startswith("/") else Path(port.upper())
+    # The number of a pty that has gone is at once given to the next, which is another machine.
+    yield port, Path(port) if device.parent == Path("/dev/pts") else device
     resource = config.force.resource
     yield resource, Path("force " + re.sub(r"^TCPIP\d*", "", resource.upper()))
     depth = f"{config.depth.host}:{config.depth.port}"

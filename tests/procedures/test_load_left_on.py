@@ -17,11 +17,13 @@ import pytest
 import tomli_w
 
 from hsm.assembly import build_machine
-from hsm.config.files import simulated_config
+from hsm.config.files import simulated_config, simulated_tables
+from hsm.config.machine import MachineConfig
 from hsm.control.safety import LOAD_ON, unload
 from hsm.errors import InputError, MachineError
 from hsm.procedures.check import check_machine
 from hsm.procedures.load_record import LoadRecord
+from hsm.procedures.ownership import Owned, owning
 from hsm.procedures.preparation import CalibrationRequest, plan_calibration
 from hsm.procedures.runs import start
 from hsm.procedures.stopping import console_held_open
@@ -161,6 +163,19 @@ def test_a_key_at_the_service_unloads_or_warns(tmp_path, key, fault):
                 lambda: httpx.get(f"{url}api/state", trust_env=False).json()["warning"]
             )
         assert LOAD_ON in warning
+
+
+@posix
+def test_a_pty_that_is_given_out_again_is_another_machine(tmp_path):
+    def on(port):
+        tables = simulated_tables() | {"simulation": None}
+        tables["loader"]["port"] = str(tmp_path / port)
+        return owning(build_machine(MachineConfig.model_validate(tables)))
+
+    for port in ("gone", "new"):
+        (tmp_path / port).symlink_to("/dev/pts/99999")
+    with on("gone"), on("new"), pytest.raises(Owned), on("new"):
+        pass
 
 
 def test_closing_a_windows_console_waits_for_the_unload(tmp_path):

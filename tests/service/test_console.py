@@ -24,6 +24,13 @@ def console(tmp_path):
         )
 
 
+@pytest.fixture
+def simulator(tmp_path):
+    """Name it before `console`, so that the service is stopped first."""
+    with served_simulator(tmp_path) as served:
+        yield served
+
+
 def start(page, **fields):
     for name, text in fields.items():
         page.fill(f"#start [name={name}]", text)
@@ -81,19 +88,18 @@ def test_from_the_empty_form_to_the_downloaded_certificate(console):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs ptys")
 @pytest.mark.long
-def test_abort_under_load(tmp_path, request):
-    with served_simulator(tmp_path) as simulator:
-        page = request.getfixturevalue("console")("--machine", simulator.file)
-        start(page, scale="HRC", nominal="45", t_td="60")
-        expect(page.locator("#phase")).to_have_text("Total dwell")
-        page.get_by_role("link", name="Replay").click()  # the control is in every view
-        assert simulator.call("truth")["force_n"] > 1400
-        page.get_by_role("button", name="Abort and unload").click()
-        expect(page.locator("#alerts")).to_contain_text("unloaded and retracted")
-        assert simulator.call("truth")["force_n"] == 0
-        page.get_by_role("link", name="Machine").click()
-        expect(page.locator("#phase")).to_have_text("At rest, retracted")
-        assert abs(float(page.inner_text("#force").replace("−", "-"))) < 1
+def test_abort_under_load(simulator, console):
+    page = console("--machine", simulator.file)
+    start(page, scale="HRC", nominal="45", t_td="60")
+    expect(page.locator("#phase")).to_have_text("Total dwell")
+    page.get_by_role("link", name="Replay").click()  # the control is in every view
+    assert simulator.call("truth")["force_n"] > 1400
+    page.get_by_role("button", name="Abort and unload").click()
+    expect(page.locator("#alerts")).to_contain_text("unloaded and retracted")
+    assert simulator.call("truth")["force_n"] == 0
+    page.get_by_role("link", name="Machine").click()
+    expect(page.locator("#phase")).to_have_text("At rest, retracted")
+    assert abs(float(page.inner_text("#force").replace("−", "-"))) < 1
 
 
 def test_a_double_click_does_not_answer_the_next_prompt(console):
