@@ -65,6 +65,7 @@ def test_from_the_empty_form_to_the_downloaded_certificate(console):
             page.get_by_label("Diagonal 1").fill(f"{float(right) * 1.025:.4f}")
         page.get_by_role("button", name="Save the readings").click()
     expect(page.locator("#prompt")).to_contain_text("of 0006.h5 stand out")
+    expect(page.locator("#progress-text")).to_be_empty()
     page.get_by_role("button", name="They are right").click()
     page.get_by_role("link", name="Open the run to settle it").click()
     expect(page.locator("#run-view")).to_contain_text("bars the certificate")

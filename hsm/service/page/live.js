@@ -86,11 +86,12 @@ function showAlerts({ instruments, warning, notice, ending, run, prompt }) {
   document.title = prompt ? "● Waiting for you · hsm" : "hsm";
 }
 
-function showProgress({ run, part, step, phase, pausing }) {
+function showProgress({ run, part, step, phase, pausing, prompt }) {
   byId("run-title").textContent = run ? `${capital(run.purpose)}${part ? ` of ${part.block.id}` : ""}` : "Starting";
   byId("run-detail").textContent = part ? `${part.scale}, nominal ${part.block.nominal}, indenter ${part.indenter}` : "";
-  Object.assign(byId("progress"), { max: step?.total ?? 1, value: step?.done ?? 0 });
-  byId("progress-text").textContent = step
+  const reading = ["readings", "review"].includes(prompt?.question); // the last step is over by then
+  Object.assign(byId("progress"), { max: step?.total ?? 1, value: step ? step.done + reading : 0 });
+  byId("progress-text").textContent = step && !reading
     ? `Indentation ${step.done + 1} of ${step.total}${step.step.seating ? " (seating)" : ""}, about ${duration(step.remaining_s)} of machine time left` +
       (step.operator_in_s ? `. You are next needed in about ${duration(step.operator_in_s)}` : "")
     : "";
