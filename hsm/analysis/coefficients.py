@@ -13,6 +13,7 @@ from hsm.analysis.contact_model import (
 )
 from hsm.analysis.response import UNLOADING_EXPONENT
 from hsm.analysis.results import Response, Result, Stage
+from hsm.analysis.signals import u_of_mean
 from hsm.standards.families import rules_of
 from hsm.standards.scales import Scale
 
@@ -38,8 +39,7 @@ def derived_coefficients(
     count, derived = len(found), {}
     for name in found[0][0]:
         values = np.array([coefficients[name] for coefficients, _ in found])
-        # The variance of Student's t, since the scatter comes from so few.
-        scatter = values.std(ddof=1) * math.sqrt((count - 1) / (count - 3) / count)
+        scatter = u_of_mean(values.std(ddof=1), count)
         floor = (drift_um_s if name in _DWELLS else _FLOORS_UM.get(name, 0.0)) * found[0][1]
         model = _MODEL.get(name, _OTHER_MODELS) * values.mean()
         derived[name] = float(values.mean()), math.hypot(scatter, floor, model)

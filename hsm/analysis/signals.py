@@ -1,5 +1,7 @@
 """Small estimators on noisy samples, shared by the analyses and the controller."""
 
+import math
+
 import numpy as np
 
 from hsm.model import Array
@@ -103,3 +105,8 @@ def running_means(time_s: Array, values: Array, at_s: Array, span_s: float) -> A
     before, after = (np.interp(start_s + lead_s, time_s, areas) for lead_s in (0, span_s))
     means: Array = values[0] + (after - before) / span_s
     return means
+
+
+def u_of_mean(deviation: float, count: int) -> float:
+    """Return the standard deviation of Student's t, since the scatter comes from so few."""
+    return deviation * math.sqrt((count - 1) / (count - 3) / count)

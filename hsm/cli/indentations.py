@@ -27,13 +27,14 @@ def _name(row: Indentation) -> str:
 
 def show_indentations(rows: Sequence[Indentation]) -> None:
     timings = [f"{symbol}\n{unit}" for symbol, unit in QUANTITIES.values()]
+    several_scales = len({row["scale"] for row in rows}) > 1
     print_table(
         ["File", "Use", "Scale", "Hardness", "u", "Before", *timings, "Zero\nµm"],
         (
             [
                 _name(row),
                 use_of(row).replace("invalid", "INVALID"),
-                (row["scale"] or "") * (len({r["scale"] for r in rows}) > 1),
+                (row["scale"] or "") * several_scales,
             ]
             + [
                 fixed(value)

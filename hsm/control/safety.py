@@ -66,10 +66,9 @@ def _confirm(instruments: Instruments, config: MachineConfig, position_um: float
     retracted = f"The indenter is unloaded and retracted (read back: {position_um:.0f} µm"
     try:
         instruments.force.connect()
-        volts = sample(instruments.force, instruments.clock, 0.05)
+        force_n = mean_force_n(instruments, config, 0.05)
     except Exception:
         return Unloading(True, f"{retracted}; the force could not be read)")
-    force_n = float(config.load_cell.force_n(volts).mean())
     if force_n > UNLOADED_N:
         return Unloading(
             False,
@@ -77,6 +76,11 @@ def _confirm(instruments: Instruments, config: MachineConfig, position_um: float
             f"{force_n:.4g} N. Check the anvil's height and the load cell's zero",
         )
     return Unloading(True, f"{retracted}, {abs(force_n):.1f} N)")
+
+
+def mean_force_n(instruments: Instruments, config: MachineConfig, duration_s: float) -> float:
+    signal = sample(instruments.force, instruments.clock, duration_s)
+    return float(config.load_cell.force_n(signal).mean())
 
 
 def sample(channel: Channel, clock: Clock, duration_s: float) -> Array:

@@ -9,7 +9,7 @@ from hsm.config.machine import MachineConfig
 from hsm.control.cycle import RETRACTED_UM
 from hsm.control.phases import Interlock
 from hsm.control.roles import Instruments, Stage
-from hsm.control.safety import UNLOADED_N, sample
+from hsm.control.safety import UNLOADED_N, mean_force_n
 
 Point = tuple[float, float]
 
@@ -80,8 +80,7 @@ class GuardedStage:
     def _guarded(self, start: Callable[[], None]) -> None:
         instruments = self._instruments
         self._watch()
-        signal = sample(instruments.force, instruments.clock, 0.02)
-        force_n = float(self._config.load_cell.force_n(signal).mean())
+        force_n = mean_force_n(instruments, self._config, 0.02)
         loader = instruments.loader.state()
         if loader.moving or abs(loader.position_um) > RETRACTED_UM or abs(force_n) > UNLOADED_N:
             raise Interlock(

@@ -19,10 +19,10 @@ from hsm.control.probing import Probe
 from hsm.control.senses import Senses
 from hsm.model import Array
 
-_SEARCH_UM_S, _PRELOAD_UM_S, _LOADING_UM_S = 25.0, 10.0, 25.0
+_SEARCH_UM_S, PRELOAD_UM_S, LOADING_UM_S = 25.0, 10.0, 25.0
 _CLEAR_UM, _STEP_UM, _LEAST_CONTACT_UM = 25.0, 30.0, 100.0
 _CREEP_S = 15.0
-_SLACK_UM = 15.0
+SLACK_UM = 15.0
 _ELASTIC = (0.35, 0.9)  # of the total force
 _SPELL_S = 10.0
 
@@ -111,11 +111,11 @@ class Survey:
         senses, curve, began_s = probe.senses, self._curve, probe.poller.now()
         first_n = preloaded_um = 0.0
         if curve.preliminary_n:
-            first_n = self._press(probe, curve.preliminary_n, 0.0, _PRELOAD_UM_S)
+            first_n = self._press(probe, curve.preliminary_n, 0.0, PRELOAD_UM_S)
             preloaded_um = self._stretch_um(senses, began_s, first_n)
-        total_n = self._press(probe, curve.total_n, first_n, _LOADING_UM_S)
+        total_n = self._press(probe, curve.total_n, first_n, LOADING_UM_S)
         seen = senses.observed(began_s)
-        probe.move(senses.support_um + _SLACK_UM, _LOADING_UM_S)
+        probe.move(senses.support_um + SLACK_UM, LOADING_UM_S)
         probe.wait(_CREEP_S)
         plateau_n = senses.force.since(senses.force.latest_s - 1)[1]
         added_n = total_n - first_n
@@ -152,7 +152,7 @@ class Survey:
             found_n = senses.plateau_n(6.0, 0.1, 0.003 * expected_n)
             return found_n if found_n and found_n > from_n + 0.2 * (expected_n - from_n) else None
 
-        if not probe.creep(self._config.loader.travel_um - 2 * _SLACK_UM, speed_um_s, plateau_n):
+        if not probe.creep(self._config.loader.travel_um - 2 * SLACK_UM, speed_um_s, plateau_n):
             raise Interlock(f"the force does not reach {expected_n:.4g} N within the travel")
         probe.wait(0.6)
         self._interlocks.require_weights(senses.force.mean(0.5), expected_n)

@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 from hsm.control.phases import Interlock
 from hsm.control.probing import Probe
-from hsm.control.survey import Survey
+from hsm.control.survey import LOADING_UM_S, PRELOAD_UM_S, SLACK_UM, Survey
 
-_PRELOAD_UM_S, _LOADING_UM_S, _RISING_UM_S = 10.0, 25.0, 100.0
-_SLACK_UM, _CLEAR_UM = 15.0, 15.0
+_RISING_UM_S, _CLEAR_UM = 100.0, 15.0
 
 
 class Trials(Survey):
@@ -34,11 +33,11 @@ class Trials(Survey):
         senses.tare(0.25)
         first_n = first_um = 0.0
         if curve.preliminary_n:
-            first_n = self._press(probe, curve.preliminary_n, 0.0, _PRELOAD_UM_S)
-            probe.move(first_um := senses.support_um + _SLACK_UM / 3, _PRELOAD_UM_S)
+            first_n = self._press(probe, curve.preliminary_n, 0.0, PRELOAD_UM_S)
+            probe.move(first_um := senses.support_um + SLACK_UM / 3, PRELOAD_UM_S)
             hold("F0 before")
-        self._press(probe, curve.total_n, first_n, _LOADING_UM_S)
-        probe.move(senses.support_um + _SLACK_UM, _LOADING_UM_S)
+        self._press(probe, curve.total_n, first_n, LOADING_UM_S)
+        probe.move(senses.support_um + SLACK_UM, LOADING_UM_S)
         hold("F")
         if first_n:
             probe.move(first_um, _RISING_UM_S)
@@ -58,7 +57,7 @@ class Trials(Survey):
         def touched() -> bool:
             return senses.force.mean(0.02) > self._interlocks.touch_n
 
-        if position_um and probe.creep(position_um, _LOADING_UM_S, touched):
+        if position_um and probe.creep(position_um, LOADING_UM_S, touched):
             raise Interlock("the indenter has met something: the depth is verified in free air")
         probe.wait(2.0)
         return senses.depth.mean(1.0)

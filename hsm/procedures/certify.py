@@ -54,7 +54,7 @@ def certify(
     registers = _finish_issuing(folder, entries)
     if earlier := issuing.record_in_force(folder, request.block):
         if not (replace or draft):
-            return _again(folder, registers, request, earlier, picture)
+            return _again(folder, entries, registers, request, earlier, picture)
         request = _with_earlier_details(request, earlier.request)
     elif request.reason:
         raise InputError(f"{path}: has no certificate to replace, so it takes no reason", "reason")
@@ -118,6 +118,7 @@ def _finish_issuing(folder: RunFolder, entries: list[Entry]) -> Registers:
 
 def _again(
     folder: RunFolder,
+    entries: list[Entry],
     registers: Registers,
     request: CertificateRequest,
     earlier: CertificateRecord,
@@ -131,7 +132,7 @@ def _again(
         raise InputError(
             f"{folder.path}: has a certificate with other details; pass --replace to withdraw it"
         )
-    if wrong := wrong_certificates(folder, folder.entries(), files=False):
+    if wrong := wrong_certificates(folder, entries, files=False):
         raise MachineError(f"{folder.path} does not verify: {'; '.join(wrong)}")
     issuing.write_again(folder, registers, earlier, logo)
     return earlier.content

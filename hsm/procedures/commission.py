@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -29,12 +28,10 @@ from hsm.procedures.preparation import (
     CalibrationRequest,
     first_curve,
     plan_calibration,
-    register_of,
 )
 from hsm.procedures.resuming import LastUse
 from hsm.procedures.session import Session, open_session
 from hsm.procedures.workplace import Workplace
-from hsm.records.blocks import Mark
 from hsm.records.durable import write_text
 from hsm.records.registers.audit import Deed
 from hsm.records.run import Part
@@ -173,13 +170,7 @@ def _survey(session: Session, part: Part) -> Surveyed:
             raise Interlock("; ".join(f"{f.subject}: {f.text}. Try: {f.advice}" for f in slow))
         probe.wait(_REST_S - 5.0, tick_s=0.2)
         rest = probe.senses.depth.since(0)
-    if part.registered:
-        when = datetime.now().astimezone()
-        register_of(config).add(
-            Mark(block=part.block.id, site=site, when=when, run="commissioning")
-        )
-    session.descending()
-    workplace.confirm(site)
+    workplace.before_probing(part, "commissioning")
     with probing(instruments, config, desk.check_abort) as probe:
         announce(1, "finding the block, and trying the drive")
         drive = survey.drive(probe)

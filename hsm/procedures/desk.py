@@ -1,5 +1,6 @@
 """How a procedure talks to whoever runs it: events out, answers and an abort in."""
 
+import logging
 from contextlib import AbstractContextManager
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from hsm.errors import MachineError
 from hsm.procedures.stopping import shout, stops_caught
 from hsm.records.entry import Entry
 from hsm.standards.sites import Site
+
+_log = logging.getLogger(__name__)
 
 
 class Aborted(MachineError):
@@ -92,3 +95,13 @@ class Desk:
 
 def emit(desk: Desk, event: Event) -> None:
     desk.publish(event["kind"], **data_of(event))
+
+
+def notify(desk: Desk, text: str) -> None:
+    emit(desk, {"kind": "notice", "text": text})
+
+
+def caution(desk: Desk, text: str) -> None:
+    """Give a notice that the log keeps too."""
+    _log.warning("%s", text)
+    notify(desk, text)

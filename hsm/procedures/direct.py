@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +18,7 @@ from hsm.errors import InputError, MachineError
 from hsm.model import Text
 from hsm.procedures import direct_limits as judged
 from hsm.procedures.check_blocks import short_part
-from hsm.procedures.desk import Desk, emit
+from hsm.procedures.desk import Desk, emit, notify
 from hsm.procedures.indent import describe
 from hsm.procedures.laboratory import registers_of, report
 from hsm.procedures.preparation import (
@@ -30,12 +29,10 @@ from hsm.procedures.preparation import (
     first_curve,
     new_run,
     plan_part,
-    register_of,
 )
 from hsm.procedures.runs import Outcome, carry_out
 from hsm.procedures.session import Session, open_session
 from hsm.procedures.workplace import Workplace
-from hsm.records.blocks import Mark
 from hsm.records.direct import RECORD, REPORT
 from hsm.records.durable import write_text, written_whole
 from hsm.records.folder import RunFolder
@@ -180,7 +177,7 @@ class _Bench:
         def held(name: str) -> None:
             shown.append((name, self._simulated("force_n")))
             text = f"Reading {len(shown)}, {name}: note the reference now"
-            emit(self._desk, {"kind": "notice", "text": text})
+            notify(self._desk, text)
 
         for _ in range(_REPEATS):
             self._plateaus(trials, _READING_S, held)
@@ -222,13 +219,9 @@ class _Bench:
         self._parts.append(part := part.model_copy(update={"nest": first.nest}))
         workplace.mount([part], [] if remount else [part])
         workplace.turn_to(part, len(first.steps))
-        workplace.go_to(site := part.steps[0].site)
+        workplace.go_to(part.steps[0].site)
         workplace.select_weights(part.scale)
-        if part.registered:
-            when, run = datetime.now().astimezone(), str(self._folder.path.resolve())
-            register_of(config).add(Mark(block=part.block.id, site=site, when=when, run=run))
-        self._session.descending()
-        workplace.confirm(site)
+        workplace.before_probing(part, str(self._folder.path.resolve()))
         trials = Trials(config, self._curve)
         with probing(self._session.machine.instruments, config, self._abort) as probe:
             trials.drive(probe)

@@ -8,7 +8,7 @@ from hsm.documents.state import Review
 from hsm.documents.summary import Query
 from hsm.errors import InputError, MachineError
 from hsm.inputs.toml import validate
-from hsm.procedures.desk import Desk, emit
+from hsm.procedures.desk import Desk, notify
 from hsm.records.amendments import Correction, Settlement
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder, readings_beside
@@ -55,7 +55,7 @@ def query_after_seating(
         if reason:
             record_settlement(folder, index, query, _operator(folder), reason)
         elif reason is None:
-            emit(desk, {"kind": "notice", "text": f"Query: {query['text']}"})
+            notify(desk, f"Query: {query['text']}")
         else:
             raise MachineError(f"stopped at a query: {query['text']}")
 
@@ -84,7 +84,7 @@ def review_readings(folder: RunFolder, entries: Sequence[Entry], desk: Desk) -> 
                 raise InputError(f"{asked.file} is not among these imprints")
             record_correction(folder, entry, asked.readings_mm, _operator(folder), asked.reason)
         except InputError as error:
-            emit(desk, {"kind": "notice", "text": str(error)})
+            notify(desk, str(error))
         else:
             return folder.entry(folder.path / entry.file)
     return None

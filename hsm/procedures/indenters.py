@@ -1,12 +1,12 @@
 """Register indenters, and compare two by pairs of neighbouring indentations."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from statistics import fmean, stdev
 
 from pydantic import Field
 
+from hsm.analysis.signals import u_of_mean
 from hsm.config.machine import MachineConfig
 from hsm.documents import indenter as documents
 from hsm.documents.base import dump
@@ -125,7 +125,7 @@ def evaluate_comparison(folder: RunFolder) -> IndenterComparison:
                 block=part.block.id,
                 hardness=fmean(read[index + half, place] for place in steps),
                 value=fmean(paired),
-                u=stdev(paired) * math.sqrt((count - 1) / (count - 3) / count),  # of Student's t
+                u=u_of_mean(stdev(paired), count),
                 pairs=count,
             )
         )

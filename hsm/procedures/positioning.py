@@ -9,7 +9,7 @@ from hsm.config.instruments import Placement
 from hsm.control.phases import Interlock
 from hsm.control.stage import GuardedStage, Point
 from hsm.errors import MachineError
-from hsm.procedures.desk import Desk, emit
+from hsm.procedures.desk import Desk, notify
 from hsm.records.run import Block, Part
 from hsm.standards.sites import Site
 
@@ -86,7 +86,7 @@ def find_block(stage: GuardedStage, desk: Desk, block: Block) -> Placement:
         except Problem as problem:
             if not attempts_left:
                 raise MachineError(f"block {block.id} was not found: {problem}") from None
-            emit(desk, {"kind": "notice", "text": f"Once more: {problem}"})
+            notify(desk, f"Once more: {problem}")
         else:
             break
     found = Placement(
@@ -100,7 +100,7 @@ def find_block(stage: GuardedStage, desk: Desk, block: Block) -> Placement:
         "[stage], that place need not be found again"
     )
     _log.info("%s", text)
-    emit(desk, {"kind": "notice", "text": text})
+    notify(desk, text)
     return found
 
 
@@ -116,6 +116,6 @@ def _jogged(stage: GuardedStage, desk: Desk, instruction: str) -> complex:
         try:
             stage.require_reach({"that step": target})
         except Interlock as refusal:
-            emit(desk, {"kind": "notice", "text": str(refusal)})
+            notify(desk, str(refusal))
         else:
             stage.go(target)

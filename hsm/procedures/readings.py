@@ -59,6 +59,7 @@ def _name(table: Table) -> str:
 def _rows(table: Table, path: Path, asked: str | None, name: str) -> Iterator[Reading]:
     scales, blocks, block = RowScales(table, asked), table.texts.get("block", []), ""
     sizes_mm = [table.numbers.get(role, table.numbers["d1"]) / 1000 for role in ("d1", "d2")]
+    grouped = len(set(blocks)) < len(blocks)  # a column that names each row anew only numbers them
     for row, line in enumerate(table.lines):
         pair = (float(sizes_mm[0][row]), float(sizes_mm[1][row]))
         readings_mm = [mm if abs(mm) < 1e27 else None for mm in pair]
@@ -68,8 +69,7 @@ def _rows(table: Table, path: Path, asked: str | None, name: str) -> Iterator[Re
             result = _result(scale, pair if None not in readings_mm else None)
         except InputError as error:
             raise InputError(f"{table.where(path, line)} {error}") from None
-        # A column that names each row anew only numbers them.
-        if len(set(blocks)) < len(blocks):
+        if grouped:
             block = blocks[row] or block
         yield {
             "line": line,

@@ -16,7 +16,7 @@ from hsm.documents.base import dump
 from hsm.documents.indentation import Check
 from hsm.errors import InputError, MachineError
 from hsm.procedures import seating
-from hsm.procedures.desk import emit
+from hsm.procedures.desk import caution, emit, notify
 from hsm.procedures.fixture import mountings
 from hsm.procedures.gates import query_after_seating, review_readings
 from hsm.procedures.history import indenters_of
@@ -89,8 +89,7 @@ class Runner:
         if waiting := [index for index in indices if self._steps_left(index)]:
             self._show(waiting[0])
             for text in seating.cautions(self._run.config, [parts[index] for index in waiting]):
-                _log.warning("%s", text)
-                emit(self._desk, {"kind": "notice", "text": text})
+                caution(self._desk, text)
             begun = [parts[index] for index in waiting if self._since_mounting(index)]
             self._workplace.mount([parts[index] for index in waiting], begun)
         for index in waiting:
@@ -106,8 +105,7 @@ class Runner:
 
     def _execute_part(self, index: int, part: Part) -> None:
         if part.registered and (damage := register_of(self._run.config).damage(part.block.id)):
-            _log.warning("%s", damage)
-            emit(self._desk, {"kind": "notice", "text": damage})
+            caution(self._desk, damage)
         seated_by = sum(not entry.faulted for entry in self._since_mounting(index))
         self._sensitivities = self._workplace.turn_to(part, seated_by)
         curve = self._resumed_curve(index, part)
@@ -210,7 +208,7 @@ class Runner:
         if made.fault and (not made.may_go_on or self._run.kind == "measure"):
             raise MachineError(made.fault)
         if made.fault:
-            emit(self._desk, {"kind": "notice", "text": made.fault})
+            notify(self._desk, made.fault)
             self._session.connect()  # a link that was slow may be out of step
         elif problem := temperature_problem(header.temperature_c, entry.temperatures_c[1] or 0):
             state = self._session.unload()

@@ -9,7 +9,7 @@ from hsm.config.files import read_machine_file
 from hsm.config.machine import MachineConfig
 from hsm.documents.summary import Summary
 from hsm.errors import InputError, MachineError
-from hsm.procedures.desk import Desk, emit
+from hsm.procedures.desk import Desk, caution, emit, notify
 from hsm.procedures.indent import describe
 from hsm.procedures.laboratory import registers_of, report
 from hsm.procedures.preparation import default_folder
@@ -66,7 +66,7 @@ def resumed_config(folder: RunFolder, today: MachineConfig, desk: Desk) -> Machi
     config, ignored = with_new_addresses(folder, today)
     if ignored:
         text = f"The run keeps its own {', '.join(ignored)}: only new addresses are taken"
-        emit(desk, {"kind": "notice", "text": text})
+        notify(desk, text)
     return config
 
 
@@ -136,5 +136,4 @@ def _recover(session: Session, folder: RunFolder) -> None:
         if path not in known
     ]
     for text in notices:
-        _log.warning("%s", text)
-        emit(session.desk, {"kind": "notice", "text": text})
+        caution(session.desk, text)

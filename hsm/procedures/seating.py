@@ -1,18 +1,15 @@
 """What holds for the blocks as they are mounted: what to beware of, and what to do again."""
 
-import logging
 from collections.abc import Sequence
 from datetime import date
 
 from hsm.config.machine import MachineConfig
-from hsm.procedures.desk import Desk, emit
+from hsm.procedures.desk import Desk, caution
 from hsm.procedures.progress import StepKey
 from hsm.records.block_result import overdue
 from hsm.records.entry import Entry
 from hsm.records.folder import RunFolder
 from hsm.records.run import Part
-
-_log = logging.getLogger(__name__)
 
 
 def steps_done(
@@ -32,10 +29,7 @@ def steps_done(
     }
     if lifted and unfinished:
         folder.note_remounting()
-        _log.warning(
-            "%s", text := f"The block may have been lifted, since {lifted}: it is seated again"
-        )
-        emit(desk, {"kind": "notice", "text": text})
+        caution(desk, f"The block may have been lifted, since {lifted}: it is seated again")
     after = folder.remounted_after()
     return {
         (e.part_index, e.step_index)

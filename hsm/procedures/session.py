@@ -12,7 +12,7 @@ from hsm.config.machine import MachineConfig
 from hsm.control.cycle import RETRACTED_UM
 from hsm.control.safety import BY_HAND, LOAD_ON, Unloading, unload
 from hsm.errors import MachineError
-from hsm.procedures.desk import Desk, emit
+from hsm.procedures.desk import Desk, emit, notify
 from hsm.procedures.load_record import LoadRecord
 from hsm.procedures.ownership import Owned, locked, owning
 from hsm.procedures.stopping import shout
@@ -78,7 +78,7 @@ class Session:
                 found = f"The machine was found lowered to {state.position_um:.0f} µm. {found}"
             if not unloading.confirmed:
                 raise MachineError(found)
-            emit(self.desk, {"kind": "notice", "text": found})
+            notify(self.desk, found)
         if state.position_um < -RETRACTED_UM:
             raise MachineError(
                 f"the loader's reference is wrong: it is at {state.position_um:.0f} µm, above the "

@@ -2,16 +2,18 @@
 
 import logging
 from collections.abc import Sequence
+from datetime import datetime
 
 from hsm.config.instruments import Nest, Placement
 from hsm.control.phases import Interlock
-from hsm.control.safety import UNLOADED_N, sample
+from hsm.control.safety import UNLOADED_N, mean_force_n
 from hsm.control.stage import GuardedStage, Point
 from hsm.errors import InputError
 from hsm.procedures import microscopy, positioning
+from hsm.procedures.history import register_of
 from hsm.procedures.session import Session
 from hsm.procedures.stand_in import LOOSE, StandIn
-from hsm.records.blocks import block_key
+from hsm.records.blocks import Mark, block_key
 from hsm.records.folder import RunFolder
 from hsm.records.run import Part
 from hsm.standards.scales import parse_scale
@@ -83,11 +85,19 @@ class Workplace:
     def confirm(self, site: Site) -> Point | None:
         return self._positioners[0].confirm(site)
 
+    def before_probing(self, part: Part, run: str) -> None:
+        """Note the part's one site as used, and the descent as begun, for work that is no cycle."""
+        site, config = part.steps[0].site, self._session.machine.config
+        if part.registered:
+            when = datetime.now().astimezone()
+            register_of(config).add(Mark(block=part.block.id, site=site, when=when, run=run))
+        self._session.descending()
+        self.confirm(site)
+
     def select_weights(self, scale: str) -> int:
         """See that nothing presses on the load cell, select the weights and return their code."""
         instruments, config = self._session.machine.instruments, self._session.machine.config
-        signal = sample(instruments.force, instruments.clock, 0.02)
-        if abs(force_n := config.load_cell.force_n(signal).mean()) > UNLOADED_N:
+        if abs(force_n := mean_force_n(instruments, config, 0.02)) > UNLOADED_N:
             raise Interlock(
                 f"the load cell reads {force_n:.4g} N with the indenter up: check its zero"
             )

@@ -14,7 +14,7 @@ from hsm.config.machine import MachineConfig
 from hsm.control.safety import sample
 from hsm.documents.state import Ending, Health, Values
 from hsm.errors import InputError, MachineError
-from hsm.procedures.desk import emit
+from hsm.procedures.desk import emit, notify
 from hsm.procedures.direct import Plan, verify_directly
 from hsm.procedures.ownership import Owned
 from hsm.procedures.preparation import default_folder
@@ -54,7 +54,7 @@ class Worker:
 
     def _unload(self) -> None:
         if not self._taken:
-            emit(self._desk, {"kind": "notice", "text": self._session.unload().message})
+            notify(self._desk, self._session.unload().message)
 
     def _run(self, planned: Run | Path | Plan, attended: bool, reseat: bool = False) -> None:
         self._desk.attended = attended

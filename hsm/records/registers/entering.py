@@ -93,10 +93,10 @@ def _listed(
     issued: list[ListedCertificate],
     simulated: bool,
 ) -> ListedRun:
-    run, events = folder.run, folder.events()
+    run, closed = folder.run, folder.closed()
     listed: ListedRun = {
         "name": name,
-        "status": "closed" if folder.closed() else "unfinished",
+        "status": "closed" if closed else "unfinished",
         "kind": run.kind,
         "purpose": run.purpose or run.kind,
         "created": run.created.isoformat(),
@@ -120,9 +120,9 @@ def _listed(
         listed["expanded"] = found.uncertainty.expanded if found.uncertainty else None
         listed["stopped"] = "; ".join(found.problems or ()) or None
         return listed
-    stops = [event for event in events if event.what != "closed"][-1:]
+    stops = [event for event in folder.events() if event.what != "closed"][-1:]
     listed["stopped"] = stops[0].reason if stops and stops[0].what == "stopped" else _NO_WORD
-    if closed := folder.closed():
+    if closed:
         listed["stopped"] = f"{listed['stopped']}. Closed by {closed.by}: {closed.reason}"
     return listed
 
