@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hsm.analysis.channels._alignment import RawChannel
+from hsm.analysis.channels._tidy import as_samples
 from hsm.analysis.inputs import Trace
 from hsm.analysis.results import Result
 from hsm.errors import InputError
@@ -141,6 +142,5 @@ def _foreign_trace(cycle: Any, path: Path) -> Trace:
         found = found.decode() if isinstance(found, bytes) else found
         if not (times := factor(str(found), unit)):
             raise InputError(f"{path}: the unit of /entry/cycle/{name} is {found}, not {unit}")
-        with np.errstate(over="ignore", invalid="ignore"):  # what is no number counts as missing
-            arrays.append(times * _numbers(cycle.file, f"cycle/{name}").astype(float))
+        arrays.append(as_samples(_numbers(cycle.file, f"cycle/{name}"), times))
     return Trace(*np.array(arrays))

@@ -11,7 +11,7 @@ from hsm._revisions import analysis_switches
 from hsm.analysis.channels._alignment import RawChannel, align, resting_samples, time_axis
 from hsm.analysis.channels._lone_samples import without_lone_samples
 from hsm.analysis.channels._skew import unloading_skew
-from hsm.analysis.channels._tidy import is_present
+from hsm.analysis.channels._tidy import as_samples, is_present
 from hsm.analysis.indentation import analyse
 from hsm.analysis.inputs import REVISION, Method, Trace
 from hsm.analysis.results import Fingerprint, Precedent, Result
@@ -171,7 +171,7 @@ def evaluate(
     config = config or header.config
     force_s, force_clock = time_axis(recording.force, config.force.latency_s)
     depth_s, depth_clock = time_axis(recording.depth, config.depth.latency_s)
-    with np.errstate(over="ignore"):  # of a value that stands for no reading
+    with np.errstate(over="ignore", invalid="ignore"):  # of a value that stands for no reading
         force_n = config.load_cell.force_n(recording.force.values)
         depth_um = config.depth.depth_um(recording.depth.values)
     if header.instrument_settings.get("depth", {}).get("air_corrected"):
@@ -183,6 +183,7 @@ def evaluate(
         force_n, in_force = without_lone_samples(force_n, noise.force_n, noise.force_relative)
         depth_um, in_depth = without_lone_samples(depth_um, noise.depth_um)
         lone = in_force + in_depth
+    force_n, depth_um = as_samples(force_n), as_samples(depth_um)
     if not force_clock:
         force_s = force_s - config.force_latency_s(polled=True)
     trace = align(force_s, force_n, depth_s, depth_um)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from hsm.analysis.channels._estimators import median, noise_of
 from hsm.analysis.inputs import Problem, Trace
+from hsm.inputs._limits import SMALLEST_NUMBER
 from hsm.model import Array
 
 FEWEST_SAMPLES = 10
@@ -35,6 +36,20 @@ def is_present(values: Array) -> NDArray[np.bool_]:
     return np.abs(values) < MISSING
 
 
+@np.errstate(over="ignore", invalid="ignore")
+def as_samples(values: NDArray[np.number], factor: float = 1.0) -> Array:
+    """Return a file's numbers times a unit's factor, fit for arithmetic that never overflows.
+
+    What is missing becomes NaN, before the factor can disguise it. What only rounding can have
+    left becomes 0.
+    """
+    samples = np.multiply(values, factor, dtype=float)
+    size = np.abs(samples)
+    samples[size < SMALLEST_NUMBER] = 0
+    samples[~(size < MISSING * min(abs(factor), 1))] = np.nan
+    return samples
+
+
 def tidy(trace: Trace) -> Tidied:
     """Return a finite trace with rising time, and with force and depth growing into the block."""
     warnings: list[str] = []
@@ -44,8 +59,6 @@ def tidy(trace: Trace) -> Tidied:
     for name, values, unit in (("force", force_n, "N"), ("depth", depth_um, "µm")):
         if (largest := max(values.max(), -values.min())) > _ABSURD:
             raise Problem(f"a {name} of {largest:.3g} {unit} is no instrument's reading")
-    if np.ptp(time_s) < _CONSTANT_S:
-        raise Problem("time does not advance")
     if is_a_list(force_n, depth_um):
         raise Problem(
             "this is no trace: force and depth jump from row to row, as in a list of results"
@@ -80,7 +93,11 @@ def _usable_rows(trace: Trace, warnings: list[str]) -> list[Array]:
         warnings.append(f"{padding} padded rows at the end were left out")
         rows = [each[:-padding] for each in rows]
     _require_samples(rows)
-    return _in_time_order(rows, warnings) if (rows[0][1:] <= rows[0][:-1]).any() else rows
+    if (rows[0][1:] <= rows[0][:-1]).any():
+        rows = _in_time_order(rows, warnings)
+    if rows[0][-1] - rows[0][0] < _CONSTANT_S:
+        raise Problem("time does not advance")
+    return rows
 
 
 def is_a_list(force_n: Array, depth_um: Array) -> bool:
@@ -123,9 +140,7 @@ def _in_time_order(rows: list[Array], warnings: list[str]) -> list[Array]:
         _require_samples(rows)
     firsts = np.flatnonzero(np.diff(rows[0], prepend=-np.inf) > 0)
     count = len(rows[0])
-    if len(firsts) < 2:
-        raise Problem("time does not advance")
-    if len(firsts) < count:
+    if 1 < len(firsts) < count:
         warnings.append(f"{count - len(firsts)} repeated time stamps were spread evenly")
         stamps = rows[0][firsts]
         end_s = stamps[-1] + (count - firsts[-1]) * (stamps[-1] - stamps[0]) / firsts[-1]
