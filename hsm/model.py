@@ -1,6 +1,7 @@
 """The base of everything that is validated or stored as JSON."""
 
 import unicodedata
+from datetime import datetime
 from typing import Annotated
 
 import numpy as np
@@ -9,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstra
 
 Array = NDArray[np.float64]
 _LONGEST_TEXT = 300  # characters: a few lines of a certificate
+_YEARS = range(1970, 3000)  # beyond these, Windows cannot tell a time in the local zone
 
 
 class Model(BaseModel):
@@ -37,3 +39,13 @@ Text = Annotated[
     StringConstraints(strip_whitespace=True, max_length=_LONGEST_TEXT),
     AfterValidator(_printable),
 ]
+
+
+def _within_the_calendar(time: datetime) -> datetime:
+    if time.year not in _YEARS:
+        raise ValueError(f"must lie in the years {_YEARS[0]} to {_YEARS[-1]}")
+    return time
+
+
+# When something was done, as a record stores it.
+_Moment = Annotated[datetime, AfterValidator(_within_the_calendar)]

@@ -57,7 +57,7 @@ class ReferenceImprint(Document):
     picture: NotRequired[Annotated[StatedPicture, about("If it was read from one")]]
 
 
-Replaced = document_of("Replaced", _certificate_fields.Replaced)
+Replaced = document_of("Replaced", _certificate_fields.Replaced, optional=("changes",))
 _Facts = document_of("_Facts", _certificate_fields.BlockFacts, all_optional=True)
 
 

@@ -4,11 +4,19 @@ import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, SkipValidation
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SkipValidation,
+    TypeAdapter,
+    ValidationError,
+)
 
 from hsm.config.machine import LaboratoryTable
 from hsm.documents._certificate_fields import BlockFacts, Replaced
@@ -16,9 +24,9 @@ from hsm.documents.archive import ListedCertificate, Withdrawal
 from hsm.documents.base import dump
 from hsm.documents.certificate import Certificate
 from hsm.errors import InputError
-from hsm.inputs._bounds import parse_json
+from hsm.inputs._bounds import key_of, parse_json
 from hsm.inputs.toml import validate
-from hsm.model import Model, Text
+from hsm.model import Model, Text, _Moment, _within_the_calendar
 from hsm.records.durable import remove, written_whole
 from hsm.records.folder import RunFolder
 from hsm.records.names import readable, slug
@@ -33,6 +41,10 @@ def _as_lines(given: object) -> object:
     if not isinstance(given, str):
         return given
     return [line for line in given.splitlines() if line.strip()]
+
+
+def _midnight(day: date) -> datetime:
+    return _within_the_calendar(datetime.combine(day, datetime.min.time()))
 
 
 class Order(BlockFacts):
@@ -67,16 +79,16 @@ class CertificateRecord(Model):
     """The content of `certificate.json`: enough to recompute and verify the certificate."""
 
     format_version: int = FORMAT_VERSION
-    issued: date
+    issued: Annotated[date, AfterValidator(lambda day: _midnight(day).date())]
     software: str
     request: CertificateRequest
-    content: SkipValidation[Certificate]  # `verify` judges it, number by number
+    content: SkipValidation[Certificate]  # `parse_record` checks it, and converts nothing
     sha256: dict[str, str]
     # Format 1 states none of these.
     analysis_revision: int = 1
     evaluation_revision: int = 1
     number: str = ""  # as it was given out
-    time: datetime | None = None
+    time: _Moment | None = None
     replaces: Replaced | None = None
     logo: str = ""  # its file, if that was not the run's own
     signer: str = ""  # the SHA-256 of the X.509 certificate of the key that signed its files
@@ -115,12 +127,39 @@ def stored(folder: Path, name: str) -> bytes | None:
 
 
 def read_record(path: Path) -> CertificateRecord:
-    """Read a `certificate.json`, and refuse one of a newer format."""
+    """Read a `certificate.json`, and refuse one that is damaged or of a newer format."""
     return parse_record(stored(path.parent, path.name), path)
 
 
 def parse_record(data: bytes | None, path: Path) -> CertificateRecord:
     """Return the record that these bytes of a file hold."""
+    record = _with_any_content(data, path)
+    if flaw := _flaw_of(record.content):
+        raise InputError(f"{path}: is damaged ({flaw})")
+    return record
+
+
+def _read_for_verifying(path: Path) -> CertificateRecord:
+    """Read a record whatever its `content` is, so that each edited figure can be named."""
+    return _with_any_content(stored(path.parent, path.name), path)
+
+
+def _flaw_of(content: object) -> str:
+    """Return the first way in which stored content is not laid out as a certificate, or ""."""
+    try:
+        _content_adapter().validate_python(content, strict=True)
+    except ValidationError as error:
+        first = error.errors()[0]
+        return f"{key_of(('content', *first['loc']))}: {first['msg']}"
+    return ""
+
+
+@cache
+def _content_adapter() -> TypeAdapter[Certificate]:
+    return TypeAdapter(Certificate)
+
+
+def _with_any_content(data: bytes | None, path: Path) -> CertificateRecord:
     try:
         document = dict(parse_json(data or b""))
     except (ValueError, TypeError):
@@ -132,7 +171,7 @@ def parse_record(data: bytes | None, path: Path) -> CertificateRecord:
 def download_name(path: Path) -> str:
     """Name a certificate's PDF or DCC after its number."""
     if path.name.startswith("certificate") and path.suffix in (".pdf", ".xml"):
-        with suppress(InputError, KeyError, TypeError):
+        with suppress(InputError):
             number = read_record(path.with_suffix(".json")).content["number"]
             gone = [each.number for each in RunFolder(path.parent).withdrawals()]
             withdrawn = "-withdrawn" * (".replaced" in path.name or number in gone)
@@ -214,7 +253,7 @@ def listed(folder: RunFolder, run_name: str) -> list[ListedCertificate]:
         chain: list[ListedCertificate] = []
         for variant in [*replaced_variants(folder.path, block), ""]:
             name, pdf, _ = certificate_files(block, variant)
-            with suppress(InputError, KeyError, TypeError):  # `verify` names such damage
+            with suppress(InputError):  # `verify` names such damage
                 record = read_record(folder.path / name)
                 chain.append(_listed(record, run_name, block, pdf))
         for earlier, later in pairwise(chain):
@@ -229,7 +268,7 @@ def listed(folder: RunFolder, run_name: str) -> list[ListedCertificate]:
 
 def _listed(record: CertificateRecord, run: str, place: int | None, pdf: str) -> ListedCertificate:
     content, replaced = record.content, record.replaces
-    time = record.time or datetime.combine(record.issued, datetime.min.time()).astimezone()
+    time = record.time or _midnight(record.issued).astimezone()
     return {
         "number": str(content["number"]),
         "issued": record.issued.isoformat(),

@@ -207,3 +207,18 @@ def test_a_data_folder_of_format_3_opens_whole(hsm, tmp_path):
     new, old = hsm("certificates", "--sim", "--json").json["certificates"]
     assert new["replaces"] == old["number"] == "2026-001" and old["withdrawn"]["by"] == "Operator"
     assert len(BlockRegister(tmp_path / "runs", simulated=True).marks("A17")) == 14
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        (lambda record: record.update(content=7), "content: "),
+        (lambda record: record["content"].update(number=["1"]), "content.number: "),
+        (lambda record: record["content"]["block"].pop("id"), "content.block.id: "),
+    ],
+)
+def test_a_record_that_is_not_laid_out_as_a_certificate_is_damaged(hsm, runs, change, named):
+    edit(runs / "martens" / "certificate.json", change)
+    assert f"is damaged ({named}" in hsm("verify", runs / "martens").err
+    refused = hsm("certificate", runs / "martens", "--draft")
+    assert refused.status == 2 and "certificate.json: is missing or damaged" in refused.err

@@ -43,7 +43,7 @@ def as_samples(values: NDArray[np.number], factor: float = 1.0) -> Array:
     What is missing becomes NaN, before the factor can disguise it. What only rounding can have
     left becomes 0.
     """
-    samples = np.multiply(values, factor, dtype=float)
+    samples: Array = np.multiply(values, factor, dtype=float)
     size = np.abs(samples)
     samples[size < SMALLEST_NUMBER] = 0
     samples[~(size < MISSING * min(abs(factor), 1))] = np.nan

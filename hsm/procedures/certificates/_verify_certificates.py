@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from hsm.documents.certificate import Certificate
 from hsm.errors import InputError, MachineError, NewerFormat
 from hsm.inputs.toml import validate
 from hsm.procedures.certificates._content import content_of, numbered
@@ -87,7 +86,9 @@ def _wrong_files(folder: RunFolder, block: int | None) -> Iterator[str]:
     _, *issued_as = certificates.certificate_files(block)
     for variant in [*certificates.replaced_variants(folder.path, block), ""]:
         name, *names = certificates.certificate_files(block, variant)
-        record = certificates.read_record(folder.path / name)
+        record = certificates._read_for_verifying(folder.path / name)
+        if flaw := certificates._flaw_of(record.content):
+            yield f"{name} is damaged ({flaw})"
         for now, then in zip(names, issued_as, strict=True):
             if not (folder.path / now).is_file():
                 yield f"{now} is missing"
@@ -100,7 +101,7 @@ def _wrong_files(folder: RunFolder, block: int | None) -> Iterator[str]:
 
 
 def _wrong_content(folder: RunFolder, entries: Sequence[Entry], name: str) -> list[str]:
-    record = certificates.read_record(folder.path / name)
+    record = certificates._read_for_verifying(folder.path / name)
     revisions = record.analysis_revision, record.evaluation_revision
     try:
         found = content_of(
@@ -108,9 +109,7 @@ def _wrong_content(folder: RunFolder, entries: Sequence[Entry], name: str) -> li
         )
     except MachineError as error:
         return [f"the run now gets {error}"]
-    stored = record.content if isinstance(record.content, dict) else {}
-    if stored and has_same_data(folder, entries, record):
+    if isinstance(record.content, dict) and has_same_data(folder, entries, record):
         found["data_sha256"] = record.content["data_sha256"]
-    lost = sorted(Certificate.__required_keys__ - stored.keys())
     wrong = differences(record.content, numbered(found, record.number, record.replaces))
-    return [f"{name} lacks {', '.join(lost)}"] * bool(lost) + [f"certificate: {t}" for t in wrong]
+    return [f"certificate: {text}" for text in wrong]
