@@ -145,7 +145,8 @@ def main(args: list[str] | None = None) -> None:
     try:
         built(app)(as_meant(app, sys.argv[1:] if args is None else args), prog_name="hsm")
     except (InputError, MachineError, OSError) as error:
-        complain(str(error))
+        # The system's own message may quote a file's name of any length, which ours shorten.
+        complain(str(InputError(str(error)) if isinstance(error, OSError) else error))
         sys.exit(1 if isinstance(error, MachineError) else 2)
     finally:
         _drop_unwritable_output()

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, NotRequired
 
 from hsm.documents._derived import document_of
-from hsm.documents.base import Document
+from hsm.documents.base import Document, _Day, _Instant
 from hsm.documents.certificate import StatedContribution
 from hsm.documents.plan import Block, Site
 from hsm.model import about
@@ -24,8 +24,8 @@ class ListedCertificate(Document):
     """One row of the register of certificates."""
 
     number: Annotated[str, about("As it was given out")]
-    issued: Annotated[str, about("The date")]
-    time: Annotated[str, about("In ISO 8601; midnight where format 1 has only the date")]
+    issued: Annotated[_Day, about("The date")]
+    time: Annotated[_Instant, about("In ISO 8601; midnight where format 1 has only the date")]
     customer: Annotated[str, about("Whom it is for")]
     block: Annotated[str, about("The block's identity")]
     result: Annotated[str, about("As it states it")]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NotRequired
 
 from hsm.analysis.results import Quantity
 from hsm.documents._derived import document_of
-from hsm.documents.base import Document
+from hsm.documents.base import Document, _Day, _Instant
 from hsm.model import about
 from hsm.records import run
 from hsm.uncertainty import control_chart
@@ -116,7 +116,7 @@ class VerifiedPart(Document):
     readings: Annotated[list[Reading], about("In order")]
     unmeasured: NotRequired[Annotated[list[str], about("Readings that could not be taken")]]
     passed: Annotated[bool, about("Whether all were taken, and are within their limits")]
-    due: Annotated[str | None, about("The date of the next. None: it failed")]
+    due: Annotated[_Day | None, about("The date of the next. None: it failed")]
 
 
 class DirectVerification(Document):
@@ -126,7 +126,7 @@ class DirectVerification(Document):
     scale: Annotated[str, about("Whose weights and cycle were verified")]
     indenter: Annotated[str, about("The indenter's identity")]
     operator: Annotated[str, about("Who did it")]
-    made: Annotated[str, about("In ISO 8601")]
+    made: Annotated[_Instant, about("In ISO 8601")]
     simulated: Annotated[bool, about("Whether a simulator made it")]
     references: Annotated[str, about("The reference instruments, with their certificates")]
     parts: Annotated[list[VerifiedPart], about("Those that were finished")]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from hsm.model import Model, Text, about
+from hsm.model import Model, Text, _Moment, about
 
 
 class Signed(Model):
@@ -13,7 +13,7 @@ class Signed(Model):
 
     by: Text = Field(min_length=1, description="Who took it on record")
     reason: Text = Field(min_length=1, description="Why")
-    when: datetime = Field(
+    when: _Moment = Field(
         default_factory=lambda: datetime.now().astimezone(), description="In ISO 8601"
     )
 
@@ -46,4 +46,4 @@ class RunEvent(Model):
     what: Literal["stopped", "resumed", "closed"]
     by: Text = ""
     reason: str = ""
-    when: datetime = Field(default_factory=lambda: datetime.now().astimezone())
+    when: _Moment = Field(default_factory=lambda: datetime.now().astimezone())

@@ -14,6 +14,7 @@ from hsm.analysis.results import Result
 from hsm.config.instruments import Placement
 from hsm.errors import InputError
 from hsm.inputs._bounds import parse_json
+from hsm.inputs._typed import size_problem
 from hsm.inputs.toml import validate
 from hsm.records._pictures import next_picture, pictures_in
 from hsm.records.amendments import ReadingCorrection, RunEvent, Settlement, Withdrawal
@@ -67,8 +68,12 @@ def corrections_beside(path: Path) -> list[ReadingCorrection]:
 def readings_beside(path: Path) -> tuple[float, float] | None:
     """Return the microscope readings of an indentation, which come after its file is closed."""
     if corrections := corrections_beside(path):
-        return corrections[-1].readings_mm
-    return _first_readings_beside(path)
+        readings_mm: tuple[float, float] | None = corrections[-1].readings_mm
+    else:
+        readings_mm = _first_readings_beside(path)
+    if problem := next(filter(None, map(size_problem, readings_mm or ())), None):
+        raise InputError(f"{path}: a reading that is stored beside it {problem}")
+    return readings_mm
 
 
 def _first_readings_beside(path: Path) -> tuple[float, float] | None:

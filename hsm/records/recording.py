@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 from pydantic import Field
@@ -18,7 +17,7 @@ from hsm.analysis.results import Fingerprint, Precedent, Result
 from hsm.config.machine import MachineConfig
 from hsm.errors import NewerFormat
 from hsm.inputs._bounds import require_within_limits
-from hsm.model import Model
+from hsm.model import Model, _Moment
 from hsm.records.run import Block, Step
 from hsm.standards.cycle import condition_limit
 from hsm.standards.scales import parse_scale
@@ -34,7 +33,7 @@ class Header(Model):
     """What is known before the indenter moves."""
 
     software: str
-    started: datetime
+    started: _Moment
     simulated: bool
     operator: str
     block: Block

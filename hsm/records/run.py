@@ -1,6 +1,6 @@
 """What a run sets out to do. It is stored before anything moves, so that it can be resumed."""
 
-from datetime import date, datetime
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -8,7 +8,7 @@ from pydantic import Field
 from hsm.analysis.results import Fingerprint, Quantity
 from hsm.config.machine import MachineConfig
 from hsm.errors import InputError, NewerFormat
-from hsm.model import Model, Text, about
+from hsm.model import Model, Text, _Moment, about
 from hsm.records.amendments import Signed
 from hsm.records.names import block_key
 from hsm.standards.cycle import Cycle
@@ -122,7 +122,7 @@ class CheckBlock(Model):
     thickness_mm: Annotated[float | None, about("If it was stated")] = None
     size_mm: Annotated[tuple[float, float] | None, about("Of a rectangle")] = None
     every_days: int = Field(30, ge=1, le=1000, description="The longest time between two checks")
-    since: Annotated[datetime, about("When it was marked, or its chart restarted")]
+    since: Annotated[_Moment, about("When it was marked, or its chart restarted")]
     retired: Annotated[bool, about("Whether it is no longer checked")] = False
 
     def series(self, indenter: str) -> str:
@@ -165,7 +165,7 @@ class Run(Model):
 
     format_version: int = FORMAT_VERSION
     kind: RunKind
-    created: datetime
+    created: _Moment
     software: str
     operator: Text
     seed: int

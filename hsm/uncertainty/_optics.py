@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
-from hsm.model import Model, Text, about
+from hsm.model import Model, Text, _Moment, about
 
 Pixel = tuple[float, float]  # x to the right and y down, from the middle of the top left pixel
 Ends = Annotated[tuple[Pixel, ...], Field(min_length=4, max_length=4)]  # left, top, right, bottom
@@ -82,7 +82,7 @@ class PictureReading(Model):
     remarks: Annotated[tuple[str, ...], about("Doubts that leave it valid")] = ()
     by: Annotated[Text, about("Who accepted or moved the outline")] = ""
     reason: Annotated[Text, about("Why it was moved")] = ""
-    when: Annotated[datetime, about("In ISO 8601")]
+    when: Annotated[_Moment, about("In ISO 8601")]
 
 
 class OpticalTerms(NamedTuple):

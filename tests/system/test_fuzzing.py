@@ -11,14 +11,15 @@ from tests.support.windows import WINDOWS
 
 pytestmark = pytest.mark.skipif(WINDOWS, reason="needs caps on a process's time and memory")
 INPUTS = {"tables": 56, "workbooks": 30, "labview": 24, "hdf5": 25, "toml": 60}
-INPUTS |= {"records": 6, "pictures": 8}
+INPUTS |= {"records": 6, "old-records": 8, "registers": 18, "pictures": 8}
 # Inputs that must stay among them: endless lines, no rows, and numbers that overflow or underflow.
 ONCE_FAILED = {
     "labview": [117, 1415, 1264, 1001300, 2001688],
     "hdf5": [9421, 1002452, 1011913, 3000681, 4001488, 4005917],
     "tables": [1002846, 1006902, 1007942, 1008719, 1010712, 2014810],
     "workbooks": [1000493, 1020134],
-    "records": [1000921, 3000134],
+    "records": [1000921, 3000134, 4000448, 5003682],
+    "old-records": [283, 393],
 }
 
 

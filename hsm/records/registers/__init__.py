@@ -8,6 +8,7 @@
     audit          The audit trail
     stability      Check blocks, their checks, and when a direct verification is due
     rebuilding     Indexing anew, and salvaging a damaged file
+    _damage        Telling whether the file, or any row in it, is damaged
     _identity      Which registers these are, and whether they were copied or restored
     _doubt         What such registers refuse, and their confirmation
     _pending       What a run tells them while another program holds them
@@ -18,7 +19,8 @@
     _fingerprints  The machine's condition in each run
 
 A new table or column is the next file of `migrations/`; never edit an earlier one. Fill it in
-`entering` if run folders hold its data, and otherwise list it in `rebuilding._KEPT`.
+`entering` if run folders hold its data, and otherwise list it in `rebuilding._KEPT`. If it holds
+JSON, name its model in `_damage._READERS`.
 """
 
 __all__ = ["audit", "database", "search"]

@@ -47,7 +47,7 @@ class IndenterRegister:
         with self._registers.opened() as db:
             query = "SELECT count(*), document, max(id) FROM indenter_uses WHERE key = ?"
             count, last, _ = db.execute(query, [block_key(identity)]).fetchone()
-        return count, last and Use.model_validate_json(last)
+            return count, last and Use.model_validate_json(last)
 
     def _read(self, condition: str, *values: str) -> list[Indenter]:
         with self._registers.opened() as db:

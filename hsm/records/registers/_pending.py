@@ -43,9 +43,21 @@ def take_pending(db: Connection, registers: Registers, enter: Callable[[Path], N
 
 
 def _notes(registers: Registers) -> Iterator[tuple[Path, dict[str, str]]]:
+    """Yield the notes that can be read. A damaged one stays where it is."""
     for path in sorted(registers.beside("pending").glob("*.json")):
         with suppress(OSError, ValueError):
-            yield path, parse_json(path.read_bytes())
+            yield path, _checked(parse_json(path.read_bytes()))
+
+
+def _checked(note: object) -> dict[str, str]:
+    from hsm.records.registers._indenters import Use
+
+    match note:
+        case {"run": str(folder)}:
+            return {"run": os.path.realpath(folder)}  # which refuses what is no path
+        case {"indenter": str(key), "use": str(use)} if key.isprintable():
+            return {"indenter": key, "use": Use.model_validate_json(use).model_dump_json()}
+    raise ValueError("it is no note")
 
 
 def _leave(registers: Registers, note: dict[str, str]) -> None:

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from hsm.errors import InputError
 from hsm.inputs.text import decode
-from hsm.model import Model
+from hsm.model import Model, _Moment
 from hsm.records.durable import append_line, write_text, written_whole
 from hsm.records.folder import RunFolder
 from hsm.records.names import _loose_key, _may_be_one, file_stem
@@ -31,7 +31,7 @@ class UsedSite(Model):
 
     block: str
     site: Site
-    when: datetime
+    when: _Moment
     run: str
 
 

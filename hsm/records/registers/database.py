@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hsm.errors import InputError, NewerFormat
+from hsm.errors import InputError, MachineError, NewerFormat
 from hsm.inputs._bounds import parse_json
 from hsm.records.durable import is_writable
 from hsm.records.names import block_key
@@ -81,14 +81,31 @@ class Registers:
                 yield db
                 if db.total_changes and is_on_disk(db):
                     _identity.keep_tally(db, self.beside("tally"))
-        except sqlite3.OperationalError as error:
-            held = ": close the program that holds it" * ("locked" in str(error))
-            raise RegisterError(f"{self.path}: cannot be used ({error}){held}") from None
-        except sqlite3.DatabaseError as error:
-            raise RegisterError(f"{self.path}: is damaged ({error}); {_REBUILD}") from None
+        except (InputError, MachineError):
+            raise
         except OSError as error:
             problem = f"cannot be written ({error.strerror})"
             raise RegisterError(f"{error.filename or self.data}: {problem}") from None
+        except Exception as error:
+            # A damaged row can fail in any way. If there is none, the error is not disguised.
+            if not _is_a_hindrance(error) and (damage := self._damage()):
+                raise RegisterError(f"{self.path}: is damaged ({damage}); {_REBUILD}") from None
+            if isinstance(error, sqlite3.DatabaseError):
+                raise self._unusable(error) from None
+            raise
+
+    def _damage(self) -> str:
+        """Return what a thorough look finds wrong with the database, or ""."""
+        from hsm.records.registers._damage import damage_of
+
+        try:
+            return damage_of(self) if self.path.is_file() else ""
+        except sqlite3.DatabaseError as error:
+            raise self._unusable(error) from None
+
+    def _unusable(self, error: sqlite3.DatabaseError) -> RegisterError:
+        held = ": close the program that holds it" * ("locked" in str(error))
+        return RegisterError(f"{self.path}: cannot be used ({error}){held}")
 
     def loss(self) -> str:
         """Return how a database that once existed is gone, or ""."""
@@ -116,7 +133,7 @@ class Registers:
     def _served_a_release(self) -> bool:
         """Return whether runs of format 2 used this folder, whose registers had no identity."""
         for plan in self.data.glob("*/run.json") if self.sites_folder.exists() else ():
-            with suppress(OSError, ValueError, LookupError, TypeError):
+            with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
                 run = parse_json(plan.read_bytes())
                 simulated = run["config"].get("simulation") is not None
                 if run["format_version"] > 1 and simulated == self.simulated:
@@ -187,6 +204,12 @@ def transaction(db: Connection) -> Iterator[None]:
     db.execute("BEGIN IMMEDIATE")
     with db:
         yield
+
+
+def _is_a_hindrance(error: Exception) -> bool:
+    """Return whether a lock, the disk or a permission is the cause, and not the content."""
+    primary_code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
+    return isinstance(error, sqlite3.OperationalError) and primary_code != sqlite3.SQLITE_ERROR
 
 
 def is_on_disk(db: Connection) -> bool:

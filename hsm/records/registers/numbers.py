@@ -2,21 +2,24 @@
 
 import json
 import re
+from collections.abc import Iterable
 from datetime import date
-from typing import TYPE_CHECKING
 
+from pydantic import TypeAdapter
+
+from hsm.documents.archive import Certificates, ListedCertificate
 from hsm.records.names import number_key
 from hsm.records.registers._doubt import doubt_of, unlisted_numbers
 from hsm.records.registers.database import Connection, Registers
 from hsm.records.registers.index import refreshed
 
-if TYPE_CHECKING:
-    from hsm.documents.archive import Certificates, ListedCertificate
-
 _AMENDMENT = re.compile(r"-R\d+$")
+_LATEST_FIRST = """FROM certificates
+    ORDER BY julianday(json_extract(document, '$.time')) DESC, length(key) DESC, key DESC"""
+_LISTED = TypeAdapter(list[ListedCertificate])
 
 
-def register_of_certificates(registers: Registers, limit: int | None = None) -> "Certificates":
+def register_of_certificates(registers: Registers, limit: int | None = None) -> Certificates:
     """Return the certificates that were issued, and the number proposed next."""
     with refreshed(registers) as db:
         proposed = next_number(db, date.today())
@@ -26,34 +29,28 @@ def register_of_certificates(registers: Registers, limit: int | None = None) -> 
         return found
 
 
-def issued(db: Connection, limit: int | None = None) -> "list[ListedCertificate]":
+def issued(db: Connection, limit: int | None = None) -> list[ListedCertificate]:
     """Return the certificates, the latest first."""
-    rows = db.execute(
-        """SELECT document FROM certificates
-        ORDER BY julianday(json_extract(document, '$.time')) DESC, length(key) DESC, key DESC
-        LIMIT ?""",
-        [limit or -1],
-    )
-    return [json.loads(text) for (text,) in rows]
+    return _listed(db.execute(f"SELECT document {_LATEST_FIRST} LIMIT ?", [limit or -1]))
 
 
-def holder(db: Connection, number: str) -> "ListedCertificate | None":
+def holder(db: Connection, number: str) -> ListedCertificate | None:
     """Return the certificate that has this number, however it is spelt, or None."""
     row = db.execute("SELECT document FROM certificates WHERE key = ?", [number_key(number)])
-    return next((json.loads(text) for (text,) in row.fetchall()), None)
+    return next(iter(_listed(row)), None)
 
 
-def in_force(db: Connection, identity: str, place: int | None) -> "list[ListedCertificate]":
+def in_force(db: Connection, identity: str, place: int | None) -> list[ListedCertificate]:
     """Return those of one calibration that have been neither replaced nor withdrawn."""
     query = "SELECT document FROM certificates WHERE identity = ? AND place = ?"
-    found = [json.loads(text) for (text,) in db.execute(query, [identity, place or 0])]
+    found = _listed(db.execute(query, [identity, place or 0]))
     return [each for each in found if not (each["replaced_by"] or each.get("withdrawn"))]
 
 
-def of_run(db: Connection, identity: str) -> "list[ListedCertificate]":
+def of_run(db: Connection, identity: str) -> list[ListedCertificate]:
     """Return all certificates of one run."""
     rows = db.execute("SELECT document FROM certificates WHERE identity = ?", [identity])
-    return [json.loads(text) for (text,) in rows]
+    return _listed(rows)
 
 
 def copy_of_record(db: Connection, identity: str, number: str) -> bytes | None:
@@ -70,7 +67,8 @@ def unlisted_holder(db: Connection, number: str) -> str | None:
 
 def next_number(db: Connection, today: date) -> str:
     """Count on from the latest, in its style. A year in it moves on, and the count starts again."""
-    dated = [(each["number"], int(each["issued"][:4])) for each in issued(db)]
+    columns = "json_extract(document, '$.number'), json_extract(document, '$.issued')"
+    dated = [(n, int(day[:4])) for n, day in db.execute(f"SELECT {columns} {_LATEST_FIRST}")]
     unlisted = [(number, today.year) for number in unlisted_numbers(db)]
     listed = [(n, year) for n, year in dated + unlisted if _groups(n) and not _is_made_up(n)]
     (number, then), *earlier = listed or [(f"{today.year}-000", today.year)]
@@ -89,6 +87,10 @@ def amended_number(db: Connection, original: str) -> str:
     while holder(db, number := f"{stem}-R{count}") or unlisted_holder(db, number):
         count += 1
     return number
+
+
+def _listed(rows: Iterable[tuple[str]]) -> list[ListedCertificate]:
+    return _LISTED.validate_python([json.loads(text) for (text,) in rows])
 
 
 def _is_made_up(number: str) -> bool:

@@ -5,11 +5,13 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
+from hsm.records.registers._damage import is_sound
 from hsm.records.registers._identity import DOUBT, now, store_fact
 from hsm.records.registers.audit import Deed, append
-from hsm.records.registers.database import _PATIENCE_S, Connection, RegisterError, Registers
+from hsm.records.registers.database import Connection, Registers
 from hsm.records.registers.index import refresh
 
 _KEPT = (
@@ -32,7 +34,7 @@ _MOST_SKIPPED = 20_000  # unreadable rows on end, after which a table is given u
 
 def rebuild(registers: Registers, by: str = "") -> Path | None:
     """Index all runs anew. If the database was damaged, return where its old file is kept."""
-    kept, loss = None, registers.loss() or "is damaged" * _is_damaged(registers)
+    kept, loss = None, registers.loss() or "is damaged" * bool(registers._damage())
     if loss and registers.path.exists():
         kept = registers.path.with_suffix(f".{datetime.now():%Y%m%d-%H%M%S-%f}.damaged")
         registers.path.rename(kept)
@@ -57,18 +59,6 @@ def rebuild(registers: Registers, by: str = "") -> Path | None:
     return kept
 
 
-def _is_damaged(registers: Registers) -> bool:
-    if not registers.path.exists():
-        return False
-    try:
-        with closing(sqlite3.connect(registers.path, _PATIENCE_S)) as db:
-            return bool(db.execute("PRAGMA integrity_check").fetchone() != ("ok",))
-    except sqlite3.OperationalError as error:
-        raise RegisterError(f"{registers.path}: cannot be used ({error})") from None
-    except sqlite3.DatabaseError:
-        return True
-
-
 def _salvage(path: Path, fresh_header: bytes, db: Connection) -> None:
     """Copy each row that can be read, also from a file that is cut short or has lost its header."""
     header = bytearray(fresh_header)
@@ -80,7 +70,7 @@ def _salvage(path: Path, fresh_header: bytes, db: Connection) -> None:
         with closing(sqlite3.connect(mended)) as old:
             old.execute("PRAGMA writable_schema = ON")  # so that it reads a schema with faults
             for table in _KEPT:
-                for row in _readable_rows(old, table):
+                for row in filter(partial(is_sound, db, table), _readable_rows(old, table)):
                     marks = ", ".join("?" * len(row))
                     with suppress(sqlite3.Error):
                         db.execute(f"INSERT OR IGNORE INTO {table} VALUES ({marks})", row)

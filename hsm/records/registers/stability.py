@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import NamedTuple
 
-from hsm.model import Model, Text
+from hsm.model import Model, Text, _Moment
 from hsm.records.names import block_key, scale_key
 from hsm.records.registers.database import Connection
 from hsm.records.run import CheckBlock
@@ -23,7 +23,7 @@ class VerificationDue(NamedTuple):
 class _Decision(Model):
     """A decision on a control chart. The audit trail has who took it, and why."""
 
-    when: datetime
+    when: _Moment
     indenter: Text = ""  # that takes the place of the one with which a check failed
 
 

@@ -8,7 +8,6 @@ A settled step is kept beside them, until the machine is back where it was.
 import hashlib
 import math
 from collections.abc import Sequence
-from datetime import datetime
 from functools import lru_cache
 from itertools import pairwise
 from statistics import median, stdev
@@ -18,7 +17,7 @@ import numpy as np
 from hsm.analysis.results import Fingerprint, Quantity
 from hsm.config.machine import MachineConfig
 from hsm.documents.stability import RunFingerprint
-from hsm.model import Model
+from hsm.model import Model, _Moment
 from hsm.records.amendments import Settlement
 from hsm.records.names import block_key
 from hsm.records.results._fingerprint_limits import (
@@ -66,7 +65,7 @@ class Seen(Model):
     """The fingerprint of one block of an earlier run, with its verdict."""
 
     conditions: Conditions
-    when: datetime
+    when: _Moment
     run: str
     fingerprint: RunFingerprint
     verified: bool = False  # its forces have passed a direct verification

@@ -166,6 +166,12 @@ def _dataset(data, chance):
     return image.getvalue()
 
 
+def _stored_text(data, chance):
+    """Change a letter within a row of a database, which SQLite itself cannot notice."""
+    at = chance.randrange(*chance.choice([*re.finditer(rb"[ -~]{30,}", data)]).span())
+    return data[:at] + bytes([chance.choice(b'09az"{,.- \0\xff')]) + data[at + 1 :]
+
+
 def _array(old, chance):
     number, spoilt = float(chance.choice(NUMBERS)), old.astype(float)
     if len(old):
@@ -183,6 +189,7 @@ _CHANGES = {
     **dict.fromkeys([".xlsx", ".zip"], (_member, _member, _bytes)),
     **dict.fromkeys([".journal", ".capture", ".jsonl"], _OF_LINES),
     ".h5": [_dataset, _dataset, _bytes],
+    ".sqlite": [_stored_text, _stored_text, _bytes],
     ".json": [_json, _json, _json, _word, _bytes],
     ".toml": [_toml, _toml, _toml, _word, _lines, _bytes],
 }

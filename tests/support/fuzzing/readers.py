@@ -1,12 +1,13 @@
-"""Our readers in seven groups, each with good files and what a user would do with them."""
+"""Our readers in nine groups, each with good files and what a user would do with them."""
 
 import io
+import json
 import tarfile
 import zipfile
 from collections.abc import Callable
 from contextlib import chdir, suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,13 +19,16 @@ from hsm.config.files import read_machine_file, simulated_config, template
 from hsm.importers._references import read_references
 from hsm.inputs.toml import read_toml
 from hsm.procedures.planning._calibration import CalibrationRequest, plan_calibration
+from hsm.procedures.planning._programs import programs_of
 from hsm.procedures.planning._sweep import SweepPlan, preview
+from hsm.records.registers._sites import BlockRegister
 from hsm.service.jobs import run_summary
 from tests.support.paths import ROOT
 from tests.support.synthetic import as_table, martens_trace, rockwell_trace
 
 MISREAD, STORED = ROOT / "tests" / "misread", ROOT / "tests" / "stored"
 DATA_FOLDER = STORED / "format-3-data-folder.tar.xz"
+OLDEST_FOLDER, OLDER_FOLDER = (STORED / f"format-{each}-data-folder.tar.xz" for each in (1, 2))
 
 
 @dataclass(frozen=True)
@@ -34,12 +38,13 @@ class Seed:
     name: str
     data: bytes
     use: str | Callable[[Path], object]
-    in_data_folder: bool = False
+    data_folder: Path | None = None  # the archive of the one that it lies in
 
     def read(self, data):
         """Write the file into the current folder, with this content, and read it."""
-        if self.in_data_folder:
-            unpack_data_folder(Path())
+        if self.data_folder:
+            unpack_data_folder(Path(), self.data_folder)
+        Path(self.name).parent.mkdir(exist_ok=True)
         Path(self.name).write_bytes(data)
         if isinstance(self.use, str):
             main(self.use.format(self.name).split())
@@ -47,15 +52,15 @@ class Seed:
             self.use(Path(self.name))
 
 
-def unpack_data_folder(folder):
-    for name, data in _data_folder().items():
+def unpack_data_folder(folder, packed=DATA_FOLDER):
+    for name, data in _data_folder(packed).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
 
 
 @cache
-def _data_folder():
-    with tarfile.open(DATA_FOLDER) as archive:
+def _data_folder(packed=DATA_FOLDER):
+    with tarfile.open(packed) as archive:
         return {each.name: archive.extractfile(each).read() for each in archive if each.isfile()}
 
 
@@ -182,7 +187,9 @@ def _toml():
     brinell += b'diameter = { value = 1.2, u = 0.004, dof = 5, distribution = "t" }\n'
     return [
         Seed("machine.toml", machine, _plan_on_machine),
-        Seed("machine.toml", machine, "replay runs/rockwell/0010.h5 --machine {} --json", True),
+        Seed(
+            "machine.toml", machine, "replay runs/rockwell/0010.h5 --machine {} --json", DATA_FOLDER
+        ),
         Seed("plan.toml", plan, _preview),
         Seed("brinell.toml", brinell, "budget {} --trials 2000 --json"),
         _kept(ROOT / "configs", "budget-hrc.toml", "budget {} --trials 2000"),
@@ -205,11 +212,70 @@ def _records():
     uses += ["certificate runs/rockwell --draft --json"]
     names = ["run", "summary", "certificate", "register", "withdrawal-1", "0003.seating"]
     stored = [
-        Seed(name, _data_folder()[name], use, in_data_folder=True)
+        Seed(name, _data_folder()[name], use, DATA_FOLDER)
         for name in (f"runs/rockwell/{each}.json" for each in names)
         for use in (uses if "run." in name or "summary" in name or "certif" in name else uses[:1])
     ]
     return stored + [Seed("check.capture", _capture(), "playback {} --json")] * 6
+
+
+_VERIFICATION = b"""{"machine": "M", "scale": "HR30N", "indenter": "D", "operator": "O",
+"made": "2026-01-05T10:00:00+01:00", "simulated": true, "references": "R", "stopped": null,
+"parts": [{"subject": "force", "method": "Transducer", "passed": true, "due": "2027-01-05",
+"readings": [{"name": "F", "expected": 294.2, "found": 294.3, "limit": 0.3, "unit": "N",
+"passed": true}]}]}"""
+
+
+def _within(packed, name, *uses):
+    return [Seed(f"runs/{name}", _data_folder(packed)[f"runs/{name}"], use, packed) for use in uses]
+
+
+def _old_records():
+    """Earlier formats, the other kinds of run, and the small files beside an indentation."""
+    rebuild, draft = "runs --sim --rebuild", "certificate runs/vickers --draft --json"
+    lists = "runs --sim", "stability show --sim"
+    older, oldest = partial(_within, OLDER_FOLDER), partial(_within, OLDEST_FOLDER)
+    return [
+        *older("vickers/0003.readings.json", "replay runs/vickers/0003.h5", rebuild),
+        *older("vickers/0004.correction-1.json", "replay runs/vickers/0004.h5", rebuild),
+        *(Seed("runs/check/verification.json", _VERIFICATION, use, OLDER_FOLDER) for use in lists),
+        *older("vickers/SHA256SUMS", "verify runs/vickers"),
+        *older("vickers/indentations.csv", "verify runs/vickers"),
+        *older("vickers/certificate.json", draft, "certificates --sim"),
+        *older("rockwell/event-1.json", rebuild),
+        *older("check/summary.json", "verify runs/check", "stability show --sim"),
+        *older("check/run.json", "stability show --sim", "runs --sim"),
+        *oldest("martens/summary.json", "verify runs/martens", "runs --sim"),
+        *oldest("sweep/summary.json", "runs --sim", "sensitivity runs/sweep"),
+        *oldest("sweep/run.json", "runs --sim", "sensitivity runs/sweep"),
+        *oldest("interrupted/run.json", "close runs/interrupted --by O --reason stopped"),
+    ]
+
+
+def _used_sites(path):
+    BlockRegister(Path("runs"), simulated=True).marks("A17")
+
+
+def _programs(path):
+    programs_of(simulated_config())
+
+
+def _registers():
+    lists = ["runs --sim", "certificates --sim", "audit --sim"]
+    others = ["indenter list --sim", "stability show --sim", "runs --sim --rebuild"]
+    within = partial(_within, DATA_FOLDER)
+    program = b'{"name": "Daily", "kind": "calibration", "scale": "HRC", "levels": {"v_fa": [30]}}'
+    use = json.dumps({"scale": "HRC", "block": "A17", "day": "2026-01-05"})
+    notes = b'{"run": "runs/rockwell"}', json.dumps({"indenter": "d", "use": use}).encode()
+    return [
+        *within("simulated-registers.sqlite", *lists, others[-1], _used_sites),
+        *_within(OLDER_FOLDER, "simulated-registers.sqlite", *lists, *others),
+        *within("simulated-blocks/a17-622dd0c7.jsonl", lists[0], _used_sites),
+        *within("simulated-tally", lists[1]),
+        *within("simulated-identity", lists[1]),
+        *(Seed("runs/simulated-pending/1.json", each, others[0], DATA_FOLDER) for each in notes),
+        Seed("runs/simulated-programs/daily.json", program, _programs, DATA_FOLDER),
+    ]
 
 
 def _pictures():
@@ -239,5 +305,7 @@ READERS = {
     "hdf5": _hdf5,
     "toml": _toml,
     "records": _records,
+    "old-records": _old_records,
+    "registers": _registers,
     "pictures": _pictures,
 }

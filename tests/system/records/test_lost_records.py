@@ -67,3 +67,43 @@ def test_a_certificate_whose_record_is_lost_twice_can_still_be_replaced(hsm, run
     (old,) = [each for each in listed if each["number"] == "2026-002"]
     assert old.get("withdrawn") or old["replaced_by"]
     assert hsm("verify", runs / "vickers").status == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "command"),
+    [
+        (b'"angle_deg":120.04', b'"zngle_deg":120.04', ["indenter", "list"]),
+        (b'"issued": "2026', b'"issued": "z026', ["certificates"]),
+        (b'"customer": "', b'"customer"{ "', ["certificates"]),
+        (b"who TEXT NOT NULL", b"wh0 TEXT NOT NULL", ["audit"]),
+    ],
+)
+def test_damage_that_sqlite_does_not_notice_is_named_and_rebuilt(hsm, runs, old, new, command):
+    shown = hsm("certificates", "--sim", "--json").json["certificates"]
+    database, away = runs / "simulated-registers.sqlite", runs.parent / "away"
+    database.write_bytes(database.read_bytes().replace(old, new))
+    (runs / "vickers").rename(away)  # or the index would mend the row from the folder
+    refused = hsm(*command, "--sim")
+    assert refused.status == 2 and "is damaged" in refused.err and "--rebuild" in refused.err
+    away.rename(runs / "vickers")
+    assert hsm("runs", "--sim", "--rebuild").status == 0
+    assert hsm(*command, "--sim").status == 0
+    assert hsm("certificates", "--sim", "--json").json["certificates"] == shown
+    assert len([*runs.glob("*.damaged")]) == 1
+
+
+def test_a_fault_of_ours_is_not_blamed_on_sound_registers(runs):
+    with pytest.raises(KeyError), Registers(runs, simulated=True).opened():
+        raise KeyError
+
+
+@pytest.mark.parametrize("note", [b"7", b'{"run": "\\u0000"}', b'{"indenter": "d", "use": "{}"}'])
+def test_a_damaged_note_for_the_registers_stays_and_hinders_nothing(hsm, runs, note):
+    (runs / "simulated-pending").mkdir()
+    (path := runs / "simulated-pending" / "1.json").write_bytes(note)
+    assert len(hsm("runs", "--sim", "--json").json["runs"]) == 3 and path.exists()
+
+
+def test_a_stored_reading_that_is_no_length_is_named(hsm, runs):
+    (runs / "vickers" / "0003.readings.json").write_bytes(b'{"readings_mm": [1e308, 0.35]}')
+    assert "a reading that is stored beside it" in hsm("replay", runs / "vickers" / "0003.h5").err
