@@ -141,6 +141,8 @@ def main(args: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if args is None:  # the process is ours
         _collect_garbage_seldom()
+        # Pydantic would search every installed package for a plugin, and we use none.
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     prepare_streams()
     try:
         built(app)(as_meant(app, sys.argv[1:] if args is None else args), prog_name="hsm")

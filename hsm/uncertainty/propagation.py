@@ -1,9 +1,14 @@
 """The law of propagation of uncertainty (JCGM 100), through GTC."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 from typing import Annotated
 
 import numpy as np
+import scipy
 
 from hsm.model import Model, about
 from hsm.uncertainty.specification import MeasurementModel
@@ -41,7 +46,8 @@ class Propagation(Model):
 
 def propagate(model: MeasurementModel) -> Propagation:
     """Apply the law of propagation, with second-order terms for uncertain coefficients."""
-    from GTC import reporting, ureal
+    with _optimize_on_first_use():
+        from GTC import reporting, ureal
 
     quantities = model.quantities
     correlated = (model.correlation != 0).sum(axis=1) > 1
@@ -91,6 +97,22 @@ def propagate(model: MeasurementModel) -> Propagation:
         contributions=tuple(rows),
         covariance_term=u**2 - sum(row.contribution**2 for row in rows) if correlated.any() else 0,
     )
+
+
+@contextmanager
+def _optimize_on_first_use() -> Iterator[None]:
+    """Spare the loading of `scipy.optimize`, which is a tenth of a simulated calibration's time.
+
+    GTC imports it for a function that we never call, and gets a stand-in that loads it if asked.
+    """
+    stand_in = ModuleType("scipy.optimize")
+    vars(stand_in)["__getattr__"] = lambda name: getattr(import_module("scipy.optimize"), name)
+    vars(scipy).setdefault("optimize", stand_in)
+    try:
+        yield
+    finally:
+        if vars(scipy).get("optimize") is stand_in:
+            vars(scipy).pop("optimize", None)
 
 
 def _finite(dof: float) -> float | None:

@@ -1,5 +1,7 @@
 """Find the loadings of one imprint, between which the force comes off partly or wholly."""
 
+import numpy as np
+
 from hsm.analysis.channels._estimators import block_means, noise_on_bend
 from hsm.model import Array
 
@@ -18,6 +20,9 @@ def load_cycles(force_n: Array, depth_um: Array) -> list[tuple[int, int]]:
     force, depth = block_means(force_n, size), block_means(depth_um, size)
     zero_n = force[: force.argmax() + 1].min()
     least_n = max(_SIGMAS * noise_on_bend(force), _LEAST_SHARE * (force.max() - zero_n))
+    highest_around = np.minimum(*(np.maximum.accumulate(force[::way])[::way] for way in (1, -1)))
+    if (highest_around - force).max() <= least_n:  # no valley, as in most tests
+        return [(0, (len(force) - 1 - int(force[::-1].argmax())) * size)]
     return_um = _RETURN_SIGMAS * noise_on_bend(depth)
     cycles, start, peak, valley = [], 0, 0, 0
     forces_n = force.tolist()

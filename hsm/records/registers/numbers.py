@@ -14,6 +14,7 @@ from hsm.records.registers.database import Connection, Registers
 from hsm.records.registers.index import refreshed
 
 _AMENDMENT = re.compile(r"-R\d+$")
+_DIGITS = re.compile(r"\d{1,300}")  # as many as can be typed; `int` refuses thousands
 _LATEST_FIRST = """FROM certificates
     ORDER BY julianday(json_extract(document, '$.time')) DESC, length(key) DESC, key DESC"""
 _LISTED = TypeAdapter(list[ListedCertificate])
@@ -98,7 +99,7 @@ def _is_made_up(number: str) -> bool:
 
 
 def _groups(number: str) -> list[str]:
-    return re.findall(r"\d+", number)
+    return _DIGITS.findall(number)
 
 
 def _counter_and_year(number: str, issued: int, before: str = "") -> tuple[int, int | None]:
@@ -121,7 +122,7 @@ def _counter_and_year(number: str, issued: int, before: str = "") -> tuple[int, 
 
 def _with(number: str, place: int, value: int) -> str:
     """Return a number with another value in one group of its digits."""
-    group = list(re.finditer(r"\d+", number))[place]
+    group = list(_DIGITS.finditer(number))[place]
     return f"{number[: group.start()]}{value:0{len(group[0])}d}{number[group.end() :]}"
 
 

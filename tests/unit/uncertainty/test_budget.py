@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 
 import pytest
 import tomli_w
@@ -171,3 +173,21 @@ def test_units_are_converted_unless_a_coefficient_is_per_that_unit(inputs, u):
 def test_a_slip_in_a_budget_is_refused(name, given, cause):
     with pytest.raises(InputError, match=cause):
         package.budget(HRC | {"inputs": {"depth": DEPTH, name: given}})
+
+
+def test_a_budget_loads_no_optimizer_and_leaves_it_usable():
+    code = """
+import sys
+from hsm.uncertainty.propagation import propagate
+from hsm.uncertainty.specification import BudgetFile, build_model
+inputs = {name: {"value": 2.0, "u": 0.01} for name in ("force", "diagonal")}
+propagate(build_model(BudgetFile(model="vickers", inputs=inputs)))
+print("scipy.optimize" in sys.modules)
+import GTC, scipy
+print(round(GTC.reporting.k_to_dof(2.228, 95)), scipy.optimize is sys.modules["scipy.optimize"])
+"""
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [
+        b"False",
+        b"10",
+        b"True",
+    ]
