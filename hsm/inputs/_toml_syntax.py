@@ -14,24 +14,44 @@ BACKSLASH = (
     "Between double quotes a backslash starts an escape: write a Windows path between single "
     "quotes, as 'D:\\runs', or with /"
 )
-# Comments, and text in each kind of quotes. One that is left open runs to the end, so that no
+# Comments, a Windows path that has no quotes or ends in a backslash, and quoted text.
+# One that is left open runs to the end, so that no
 # part of the file is searched twice.
 _QUOTED = re.compile(
-    r"""(\#.*
+    r"""(\#.* | (?<![^\n])[ \t]{0,40};.* | (?<!\S)//.*
+    | "[A-Za-z]:(?:\\[^"\\\n]++)*+\\"(?=[ \t]*+(?:[\#,\]}\n]|\Z))
     | \"\"\"(?:\\[\s\S]|[^\\])*?(?:\"{3,5}|\\?\Z) | '''[\s\S]*?(?:'{3,5}|\Z)
+    | (?<==)[ \t]{0,40}[A-Za-z]:\\[^\#"'\n]*+(?=\n|\Z) | "[^"“”\\\n]*+”(?=[ \t]*+(?:\n|\Z))
     | "(?:\\.|[^"\\\n])*+"? | (?<![0-9])'[^'\n]*+'?
     | [“”„«][^“”"»\n]*+[“”"»]? | (?<![0-9])[‘’][^‘’'\n]*+[‘’']?
     )""",
     re.VERBOSE,
 )
-_CURLY = re.compile(r"""[“”„«]([^'\n]*)[“”"»]|[‘’]([^'\n]*)[‘’']""")
+# A drive or a share, with its backslashes as Windows shows them
+_WINDOWS_PATH = re.compile(r'"((?:[A-Za-z]:|\\\\[\w.$-]+)(?=\\)(?:\\[^\\"\'\n]++)*+\\?)"')
+_BARE_PATH = re.compile(r"[ \t]*[A-Za-z]:\\.*")
+_LONE_BACKSLASHES = re.compile(r'"[^\\"\'\n]*+(\\[^\\"\'\n]++)++"')
+_CURLY = re.compile(r"""(?:[“”„«]|"(?=.*”$))([^'\n]*)[“”"»]|[‘’]([^'\n]*)[‘’']""")
 _FENCED = re.compile(r"(\s*+)```\w*[ \t]*(\n[\s\S]*\n)[ \t]*```\s*")
 _TEXT, _COMMENT = "\0", "\1"  # stand in for them, since no file that parses holds either
 # An unquoted value after its key. A comma belongs to it unless another key follows.
 _BARE = re.compile(
     r"(=[ \t]*+)([\w.+-](?:[\w.+/'’-]|[^\S\n]++(?=[\w.])|,(?=\d++(?![\w-]*+ *=)))*+)"
 )
-_NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?")
+_WHOLE_VALUE = re.compile(
+    r"[-+]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?( [^\W\d][\w/]{0,5})?|(?i:yes|no|on|off)"
+)
+# A whole value with a semicolon after it, as other languages end a line
+_ENDED = re.compile(
+    rf"^([ \t]*+[\w.]++[ \t]*+=[^=;\n]*[\w\]{_TEXT}]);(?=[ \t]*+(?:{_COMMENT}|$))", re.M
+)
+# A line's list of numbers, perhaps without its brackets
+_TYPED_LIST = re.compile(
+    r"^([ \t]*+[\w.]++[ \t]*+=[ \t]*+)"
+    rf"([\[(][^\[\](){{}}=\n{_TEXT}{_COMMENT}]*+[\])]|[-+\d][-+\d.,; \t]*+)"
+    rf"(?=[ \t]*+(?:{_COMMENT}|$))",
+    re.MULTILINE,
+)
 _LIST_OF_NUMBERS = re.compile(r"\[[-+\d, \t]*+\]")
 
 
@@ -68,11 +88,20 @@ def valid_toml(text: str) -> str:
     parts[::2] = map(plain, parts[::2])
     code = "".join(parts)
     _refuse_traps(code)
+    code = _TYPED_LIST.sub(_as_list, _ENDED.sub(r"\1", code))
     code, rest = _BARE.sub(_as_toml, code), iter(quoted)
     return re.sub(f"[{_TEXT}{_COMMENT}]", lambda _: next(rest), code)
 
 
 def _straight(quoted: str) -> str:
+    if comment := re.fullmatch(r"[ \t]*(?:;|//)(.*)", quoted):
+        return f"#{comment[1]}"
+    if path := _WINDOWS_PATH.fullmatch(quoted):
+        return f"'{path[1]}'"
+    if _BARE_PATH.fullmatch(quoted):
+        return f" '{quoted.strip()}'"
+    if _LONE_BACKSLASHES.fullmatch(quoted) and not _is_toml(quoted):
+        return f"'{quoted[1:-1]}'"
     curly = _CURLY.fullmatch(quoted)
     return f"'{curly[1] or curly[2] or ''}'" if curly else quoted
 
@@ -93,13 +122,29 @@ def _refuse_traps(code: str) -> None:
             )
 
 
+def _as_list(found: re.Match[str]) -> str:
+    """Mend a list that lacks its brackets, has semicolons, or has numbers that are no TOML."""
+    key, typed = found.groups()
+    inside = typed.strip(" \t[]()")
+    items = [item.strip() for item in re.split(";" if ";" in inside else r",[ \t]", inside)]
+    # In `repeats = 3 ; 5`, the rest may be a comment.
+    if not typed.startswith("[") and (len(items) < 2 or ";" in inside):
+        return found[0]
+    # Only a semicolon tells a decimal comma from one between the items.
+    number = r"[-+]?\d*[.,]?\d+" if ";" in inside else r"[-+]?\d*\.?\d+"
+    if not all(re.fullmatch(rf"{number}( ?[^\W\d][\w/]*)?", x) for x in items) or _is_toml(typed):
+        return found[0]
+    listed = ", ".join(item if _is_toml(item) else f'"{item}"' for item in items)
+    return f"{key}[{listed}] "
+
+
 def _as_toml(found: re.Match[str]) -> str:
     equals, value = found.groups()
     if value.lower() in ("true", "false"):
         return equals + value.lower()
     after = found.string[found.end() : found.end() + 80].lstrip(" \t")[:1]
     # In `block = A #2`, the rest may be meant as part of the name.
-    unsure = after == _COMMENT and not _NUMBER_LIKE.fullmatch(value)
+    unsure = after == _COMMENT and not _WHOLE_VALUE.fullmatch(value)
     if unsure or after not in ("", "\n", ",", "}", _COMMENT) or _is_toml(value):
         return found[0]
     return f'{equals}"{value}"'

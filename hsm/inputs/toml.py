@@ -83,6 +83,8 @@ def _explain(model: type[BaseModel], mistake: Mapping[str, Any]) -> str:
         return f"{key} is missing"
     if mistake["type"] == "extra_forbidden":
         close = difflib.get_close_matches(str(mistake["loc"][-1]).lower(), set(_keys(model)), 1)
+        if close == [mistake["loc"][-1]]:
+            return f"unknown key {key} (it belongs in another table, or above the first)"
         return f"unknown key {key}" + (f" (did you mean {close[0]}?)" if close else "")
     if mistake["type"] == "tuple_type":
         return f"{key} must be a list between square brackets, not {mistake['input']!r:.60}"

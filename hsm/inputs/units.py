@@ -64,10 +64,15 @@ WARMING = _spelled({"k °c degc": 1.0, "mk": 1e-3, "°f degf": 5 / 9})  # of dif
 _QUANTITIES = (TIME, FORCE, LENGTH, VELOCITY, ANGLE, WARMING)
 # µ also comes as Greek mu, doubly encoded, or in a DOS, Greek or East Asian code page.
 _MICRO = re.compile("Âµ|Î¼|¦Ì|ƒÊ|¥ì|£g|[µμΜæì]")
+_CYRILLIC = {"с": "s", "мс": "ms", "мин": "min", "мм": "mm", "мкм": "um", "нм": "nm"}
+_CYRILLIC |= {"н": "n", "кн": "kn", "мн": "mn", "кгс": "kgf", "гс": "gf"}
+# A Russian Windows file is read as a Western one.
+_CYRILLIC |= {unit.encode("cp1251").decode("cp1252"): x for unit, x in _CYRILLIC.items()}
 
 
 def unit_key(text: str) -> str:
     """Return a unit's spelling as the tables here have it: lower case, with u for µ."""
+    text = _CYRILLIC.get(text.strip("()[] ").lower(), text)
     text = _MICRO.sub("u", text).replace("㎛", "um").replace("⁻¹", "-1").replace("^", "")
     return re.sub(r"[\s·*()\[\]]", "", text).lower().removeprefix("/").removesuffix(".")
 

@@ -22,13 +22,9 @@ def read(tmp_path, line):
 @pytest.mark.parametrize(
     "line",
     [
-        r'data_folder = "D:\runs"',
         r'data_folder = "data\new"',
-        r'data_folder = "\\nas\tests"',
-        r'data_folder = "C:\Users\lab"',
-        r'data_folder = "D:\hardness"',
+        r'data_folder = "D:\\lab\hardness"',
         r'coefficient_files = ["a.toml", "sweeps\today.toml"]',
-        r'options = {library = "C:\tools"}',
         r'options = {library = "vendor\bin"}',
     ],
 )
@@ -36,6 +32,14 @@ def test_a_path_that_toml_would_change_is_refused_with_the_remedy(tmp_path, line
     with pytest.raises(InputError, match="single quotes") as refusal:
         read(tmp_path, line)
     assert line.split()[0] in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "path", [r"D:\runs", r"\\nas\tests", r"C:\Users\lab", "D:\\temp\\", r"..\data\runs"]
+)
+def test_a_windows_path_that_can_mean_one_thing_is_read_as_typed(tmp_path, path):
+    assert read(tmp_path, f'data_folder = "{path}"  # here').data_folder == path
+    assert read(tmp_path, r"data_folder = D:\new runs ").data_folder == r"D:\new runs"
 
 
 def test_paths_that_are_written_rightly_and_text_of_several_lines_pass(tmp_path):

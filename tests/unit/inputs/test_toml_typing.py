@@ -1,6 +1,7 @@
 """TOML as people type and paste it: read where it can mean one thing, and else named."""
 
 import tomllib
+from datetime import date
 from typing import Literal
 
 import pytest
@@ -25,6 +26,8 @@ class Form(Model):
     kind: Literal["brinell", "vickers"] = "vickers"
     name: Text = ""
     flag: bool = False
+    size_mm: float = 0
+    due: date | None = None
     levels: tuple[float, ...] = ()
     pair: dict[str, float] = {}  # noqa: RUF012
 
@@ -61,7 +64,16 @@ def read(tmp_path):
         ("name = 10135", {"name": "10135"}),
         (f'name = "A{NBSP}−1."', {"name": f"A{NBSP}−1."}),
         ("flag = True", {"flag": True}),
+        ("flag = no  # off", {"flag": False}),
         ("levels = 2", {"levels": (2,)}),
+        ("levels = 15, 30.5  # s", {"levels": (15, 30.5)}),
+        ("levels = (15, 30)", {"levels": (15, 30)}),
+        ('levels = "15, 30"', {"levels": (15, 30)}),
+        ("levels = [1,8; 2]", {"levels": (1.8, 2)}),
+        ("size_mm = 6,5 mm  # across", {"size_mm": 6.5}),
+        ("due = 3.4.2027", {"due": date(2027, 4, 3)}),
+        ("; it's mine\ncount = 3; // three", {"count": 3}),
+        ('name = "A17”', {"name": "A17"}),
         ("levels = [15,30,45]", {"levels": (15, 30, 45)}),
         ('levels = ["1,8", 2]', {"levels": (1.8, 2)}),
         ("pair = { a = 1835,78, b = 1,26 }", {"pair": {"a": 1835.78, "b": 1.26}}),
@@ -81,7 +93,10 @@ def test_what_can_mean_one_thing_is_read(read, typed, meant):
         (f"\nlevels = [1{NBSP}000]", "line 2.*no-break space"),
         ("levels = [1,8, 2,8]", "may have decimal commas"),
         ("levels = 15,30", "square brackets"),
-        ("levels = [15; 30]", "by commas"),
+        ("count = 15; 30", "by commas"),
+        ("levels = 1,8, 2,8", "not valid TOML"),
+        ("size_mm = 4 um", "'4 um' is not a number"),
+        ('due = "03/04/2027"', "valid date"),
         ("number = 10²", "is not a number"),
         ("number = 45 HRC", "'45 HRC' is not a number"),
         ("name = A #2", "between quotes"),
@@ -126,6 +141,14 @@ def test_a_pasted_plan_and_budget_are_read_as_typed_ones(read):
     assert (plan.t_aa, block.scale, block.nominal, block.block) == ((2,), "HRC", 45.5, "17")
     budget = read('model = "Rockwell"\nscale = "HRC."\ninputs.depth.u = 0,1', BudgetFile)
     assert (budget.model, budget.scale, budget.inputs["depth"].u) == ("rockwell", "HRC", 0.1)
+
+
+def test_a_plan_may_have_units_and_one_block_in_single_brackets(read):
+    typed = 't_aa = [1 s, 2 s]\nv_fa = 30 µm/s\n[blocks]\nscale = "HRC"\nnominal = 45\n'
+    plan = read(typed, SweepPlan)
+    assert (plan.t_aa, plan.v_fa, plan.blocks[0].nominal) == ((1, 2), (30,), 45)
+    with pytest.raises(InputError, match=r"seed \(it belongs in another table"):
+        read(typed.replace("[blocks]", "[[blocks]]") + "seed = 1", SweepPlan)
 
 
 def test_a_pasted_machine_file_is_read_and_can_be_amended(tmp_path):
