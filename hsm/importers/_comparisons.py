@@ -9,8 +9,8 @@ from unicodedata import normalize
 import numpy as np
 
 from hsm.errors import InputError
-from hsm.importers.tables._account import Known
 from hsm.importers.tables._extras import listed
+from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import Heading, Role, aside, is_unit
 from hsm.importers.tables._reader import Table, notes_of, read_tables
 from hsm.importers.tables._stated_facts import (
@@ -68,6 +68,8 @@ _KNOWN = Known(
     r"|\b(deviation|nominal|reading|raw|sd|std|dof|pilot|city)\b",
     fields=r"\b(k|coverage factor|erweiterungsfaktor)( k)? \d"
     r"|^(comparison|pilot|nominal)\b",
+    bearing=r"standard uncertaint|standardunsich|incertitudes? types?|\b(sigma|68)\b"
+    r"|^(?=.*\brelativ).*\b(u\b|unc|unsich)",
     keeps_struck_rows=True,
 )
 _SHARES = {"%": 0.01, "percent": 0.01, "‰": 1e-3, "ppm": 1e-6}
@@ -75,6 +77,7 @@ _CONFIDENCE = re.compile(r"\b(68|9[059])([.,]\d+)? ?%")
 _REFERENCE_LAB = re.compile(r"ref(erence|erenz)?\.?", re.I)
 _FLAGGED = re.compile(r"(?i)^[#(]|[*†‡]|exclu|withdrawn|outlier|\bnot\b")
 _STANDARD = re.compile(r"standard|\bstd|\btip[oi]|-type|^u_?c\b|1 ?(σ|sigma)", re.I)
+_DITTO = ("", '"', "''", "〃", "”", "ditto", "idem", "dto.")
 _ROUNDING = 0.05  # of the least uncertainty: a value so near a mean is that mean, rounded
 
 
@@ -242,9 +245,9 @@ def _blocks(table: Table, own_name: str) -> list[str]:
 
 
 def _filled(table: Table, role: str) -> list[str]:
-    """A merged cell has its text in the first row only."""
+    """A merged cell has its text in the first row only, and so has one above ditto marks."""
     texts, above = table.texts.get(role, [""] * len(table.lines)), ""
-    return [above := text or above for text in texts]
+    return [above := above if text in _DITTO else text for text in texts]
 
 
 def _shortest(blocks: list[str]) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hsm.errors import InputError
-from hsm.importers.tables._account import Known
+from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import Role, aside
 from hsm.importers.tables._reader import Table, joined, read_tables
 from hsm.importers.tables._stated_facts import BLOCK, SCALE
@@ -14,8 +14,11 @@ LOAD_WORDS = r"load|force|kraft|last|charge|carico|carga|forza|fuerza"
 
 _NAMES = ("d", "diag", "diagonal", "diagonale", "diameter", "dia", "durchmesser")
 _SIZE = r"^(?!.*(ball|kugel|bille|sfera|bola))(\w+ )?(d|l|dia\w*|durchmesser|length)"
-_FIRST = rf"{_SIZE} ?(1|x|h|a)$|^(long |lange |grande |mean |average )?(d|l|dia\w*|length)$"
-_SECOND = rf"{_SIZE} ?(2|y|v|b)$|^(short|kurze|petite) dia\w*$"
+_LENGTH = r"(d|l|dia\w*|length)"
+_FIRST = (
+    rf"{_SIZE} ?(1|x|h|a|h?oriz\w*)$|^((h|h?oriz\w*|long|lange|grande|mean|average) )?{_LENGTH}$"
+)
+_SECOND = rf"{_SIZE} ?(2|y|v|b|verti\w*)$|^(v|verti\w*|short|kurze|petite) {_LENGTH}$"
 _D1 = Role("d1", tuple(f"{name}1" for name in _NAMES), units=LENGTH, otherwise=_FIRST)
 _D2 = Role("d2", tuple(f"{name}2" for name in _NAMES), units=LENGTH, otherwise=_SECOND)
 _DESCRIBING = (
@@ -48,7 +51,7 @@ def reading_tables(path: Path, columns: str | None = None, unit: str | None = No
     That is because a title may look like the header of a table with only one.
     """
     try:
-        return read_tables(path, [_D1, _D2, *_DESCRIBING], columns, unit, _KNOWN)
+        return read_tables(path, [_D1, _D2, *_DESCRIBING], columns, unit, _KNOWN, side_by_side=True)
     except InputError:
         roles = [_D1, replace(_D2, required=False), *_DESCRIBING]
         return read_tables(path, roles, columns, unit, _KNOWN)

@@ -9,13 +9,19 @@ from unicodedata import normalize
 from hsm._remedies import Remedy
 from hsm.analysis.channels._tidy import MISSING
 from hsm.errors import InputError
-from hsm.importers.tables._account import Known
 from hsm.importers.tables._extras import lines_named
-from hsm.importers.tables._headings import UNIT_COLUMNS, Role
+from hsm.importers.tables._fields import Known
+from hsm.importers.tables._headings import UNIT_COLUMNS, Role, is_unit, parse_heading
 from hsm.importers.tables._reader import Table, notes_of, read_tables
 from hsm.inputs.units import FORCE, LENGTH, factor, unit_key
 
 FORCES = ("F0 before", "F", "F0 after")
+_REFERENCE = r"(val\w+ d[ei] )?(ref|refer[ea]n\w+|riferimento|reading|messwert)( (value|reading))?"
+# Further readings of a force, beside the first
+_REPEATS = [
+    Role(f"reference {n}", (), required=False, otherwise=rf"^{_REFERENCE} {n}$")
+    for n in range(2, 11)
+]
 _ROLES = (
     Role(
         "quantity",
@@ -26,17 +32,19 @@ _ROLES = (
     Role(
         "reference",
         ("reference", "reading"),
-        otherwise=r"^(corrected )?(ref|refer[ea]n\w+|riferimento)( (value|reading))?$",
+        otherwise=rf"^(corrected )?{_REFERENCE}( 1)?$",
     ),
     Role(
         "indicated",
         ("indicated", "machine"),
         required=False,
-        otherwise=r"^(indica\w+|machine|anzeige|angezeigt)( (value|reading))?$",
+        otherwise=r"^(val\w+ )?(indi(ca|qu)\w+|machine|measured|anzeige|angezeigt)"
+        r"( (value|reading))?$",
     ),
     Role("unit", UNIT_COLUMNS, required=False, is_text=True),
+    *_REPEATS,
 )
-_KNOWN = Known(columns=r"\b(nominal|error|deviation|difference|limit|step|repeat|series)\b")
+_KNOWN = Known(columns=r"\b(nominal|error|deviation|difference|limit|step|repeat|series|mean)\b")
 _PRELIMINARY = r"(f[0o]|preliminary(test)?(force)?(f0)?|preload|minorload|vorkraft)"
 # Each quantity's spellings, in lower case without spaces or punctuation
 _QUANTITIES = {
@@ -69,16 +77,20 @@ def read_references(path: Path) -> References:
         raise InputError(cause + advice) from None
     for table in tables:
         name, unused = "", []
+        roles = ["reference", *(role.name for role in _REPEATS if role.name in table.numbers)]
         for row, line in enumerate(table.lines):
             try:
                 name = _quantity(table, row, name)
-                reference = _value(table, row, "reference", name)
+                own = roles[:1] if name == "depth" else roles
+                values = [_value(table, row, role, name) for role in own]
                 if name == "depth":
-                    found.depths_um.append((reference, _value(table, row, "indicated", name)))
+                    if any(math.isfinite(table.numbers[role][row]) for role in roles[1:]):
+                        raise InputError("has several readings of a depth; give each a row")
+                    found.depths_um.append((values[0], _value(table, row, "indicated", name)))
                     continue
             except InputError as error:
                 raise InputError(f"{table.where(path, line)}: {error}") from None
-            found.forces_n.append((name, reference))
+            found.forces_n.extend((name, value) for value in values)
             if "indicated" in table.numbers and math.isfinite(table.numbers["indicated"][row]):
                 unused.append(line)
         if unused:
@@ -95,7 +107,9 @@ def _quantity(table: Table, row: int, above: str) -> str:
     if not typed and above:
         table.notes.append("a row without a quantity is taken to have that of the row above")
         return above
-    key = re.sub(r"[\W_]", "", normalize("NFKC", typed)).casefold()
+    heading = parse_heading(typed)
+    bare = heading.name if is_unit(heading.unit or "") else typed
+    key = re.sub(r"[\W_]", "", normalize("NFKC", bare)).casefold()
     for name, spellings in _QUANTITIES.items():
         if re.fullmatch(spellings, key):
             return name
@@ -109,11 +123,16 @@ def _value(table: Table, row: int, role: str, name: str) -> float:
     if not abs(value := float(table.numbers[role][row])) < MISSING:
         raise InputError(f"needs a value under {role}")
     heading = table.choices[role].heading
-    in_row = table.texts["unit"][row] if "unit" in table.texts else ""
-    if not (units := [unit for unit in (in_row, heading.unit if heading else "") if unit]):
+    in_row = ""
+    for above in range(row, -1, -1) if "unit" in table.texts else ():  # it goes with the quantity
+        if (in_row := table.texts["unit"][above]) or table.texts["quantity"][above]:
+            break
+    in_name = parse_heading(table.texts["quantity"][row]).unit or ""
+    stated = (in_row, heading.unit if heading else "", in_name * is_unit(in_name))
+    if not (units := [unit for unit in stated if unit]):
         raise InputError("has no unit; give it in a column `unit`")
-    if factor(units[0], units[-1]) != 1:
-        raise InputError(f"is in {units[0]}, but the heading of {role} says {units[-1]}")
+    if other := next((unit for unit in units if factor(units[0], unit) != 1), None):
+        raise InputError(f"is in {units[0]}, but the heading of {role} or its row says {other}")
     if not (times := (LENGTH if name == "depth" else FORCE).get(unit_key(units[0]))):
         raise InputError(f"{units[0]!r} is no unit of {name}")
     return times * value

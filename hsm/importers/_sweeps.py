@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hsm.errors import InputError
-from hsm.importers.tables._account import Known
+from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import Role
 from hsm.importers.tables._reader import Table, joined, read_tables
 from hsm.importers.tables._stated_facts import SCALE, designations, scale_in, stated_scales
@@ -17,9 +17,17 @@ from hsm.uncertainty.sensitivity.campaign import FACTORS, Campaign, explained_sh
 
 _HARDNESS = ("hr", "h", "hv", "hbw", "hm", *(name.lower() for name in ROCKWELL))
 _LABELS = ("condition", "block", "simulated", "seating", "valid")
+_NAMED = r"^(?!.*\b(u|sd|std|asked)\b).*\b({})\b"  # among other words, as in "measured v_fa"
 _ROLES = (
-    Role("v_fa", ("vfa", "vfis", "velocity"), (), VELOCITY, "µm/s"),
-    Role("t_aa", ("taa",), (), TIME, "s"),
+    Role(
+        "v_fa",
+        ("vfa", "vfis", "velocity"),
+        (),
+        VELOCITY,
+        "µm/s",
+        otherwise=_NAMED.format("v ?fa|geschwindigkeit"),
+    ),
+    Role("t_aa", ("taa",), (), TIME, "s", otherwise=_NAMED.format("t ?aa")),
     Role("hardness", _HARDNESS, ("hardness",), otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b"),
     SCALE,
     Role("x_mm", ("x",), (), LENGTH, required=False),

@@ -13,7 +13,7 @@ from hsm.analysis.channels._tidy import FEWEST_SAMPLES, MISSING, is_a_list, is_p
 from hsm.analysis.inputs import Trace
 from hsm.errors import InputError
 from hsm.importers._clocks import INTERVAL_KEYS, on_one_clock
-from hsm.importers.tables._account import Known
+from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import Role, aside
 from hsm.importers.tables._layout import TEST_WORD
 from hsm.importers.tables._reader import Table, Unread, find_tables, joined
@@ -30,6 +30,7 @@ _TIME = Role(
     otherwise=r"^t \w\d*$|^t \d+$|time|zeit|dauer|dur(ee|ata|acion|ation)|tiempo|horodat"
     r"|clock|epoch|^x\b",
     is_clock=True,
+    by_unit=True,
 )
 _FORCE = Role(
     "force",
@@ -37,7 +38,7 @@ _FORCE = Role(
     ("force", "load", "kraft", "forza", "fuerza", "pruefkraft", "prufkraft"),
     FORCE,
     otherwise=r"^(f|p|fn|fz) (\w|\d+)$|^y (f|p|fn|fz)( \d+)?$|(kraft|last|belastung)\b"
-    r"|\b(charge|effort|carico|carga)\b",
+    r"|\b(charge|effort|carico|carga|forca)\b",
     by_unit=True,
 )
 _DEPTH = Role(
@@ -60,17 +61,20 @@ _INDENTER_WORDS = (
 )
 _INDENTER_KEYS = rf"(?:{_INDENTER_WORDS})(?:[ \t_-]?(?:type?|shape|geometry|name|model|form))?"
 _NAMES_A_SHAPE = re.compile(
-    r"berkovi|cube.corner|\b(vickers|knoop)\W(indent|tip|pyram)|^\W*type\W+vickers", re.I
+    r"berkovi|cube.corner|conospher|flat.punch|\b(vickers|knoop|spherical|conical)\W(indent|tip|pyram)"
+    r"|^\W*type\W+(vickers|knoop|spher|ball\b|conic)",
+    re.I,
 )
 _INDENTER = aside("indenter", rf"^{_INDENTER_KEYS}$")
 _ROLES = (_TIME, _FORCE, _DEPTH, _TEST, SCALE, _INDENTER)
 _KNOWN = Known(
     # What was commanded, where the test stood, and what the instrument made of the samples
-    columns=r"\b(ref|reference|set|setpoint|soll\w*|target|command\w*|nominal|piezo|segment|seg"
-    r"|phase|step|cycle|sample|rate|speed|velocity|stiffness|hardness|modulus|hm|hit|eit)\b|^[xy]$",
+    columns=r"\b((f|fn|force|load) ref|ref\w* (force|load)|set|setpoint|soll\w*|target"
+    r"|command\w*|nominal|piezo|segment|seg|markers?|phase|step|cycle|sample"
+    r"|rate|speed|velocity|stiffness|hardness|modulus|hm|hit|eit)\b|^[xy]$",
     # What is read here; the instrument's settings, which the samples show; and its own results
     fields=rf"^(\w+ )?({_INDENTER_KEYS}|{INTERVAL_KEYS})\b"
-    r"|^type (berkovich|vickers)|\bpoisson\b"
+    r"|^type (berkovich|vickers)|\bpoisson\b|^t 0( \d+){3}|^(force|depth) start"
     r"|^(max(imum)? |peak )?(load|force|depth|\w*kraft)( \w+)? \d"
     r"|^((un)?loading|approach|retract|hold|dwell|pause|haltezeit|creep|stiffness|spring|computed)\b"
     r"|^(unload fit|warning factory|method oliver)"
@@ -218,8 +222,11 @@ def _of_reading(table: Table) -> tuple[str, ...]:
     """Note a column that only its unit has told, and fewer rows than the file announces."""
     notes = [
         f"{heading.text!r} is taken for the {role.name}, by its unit alone"
-        for role in (_FORCE, _DEPTH)
-        if (heading := table.choices[role.name].heading) and role.is_implied_by(heading)
+        for role in (_TIME, _FORCE, _DEPTH)
+        if role.name in table.choices
+        and (heading := table.choices[role.name].heading)
+        and role.is_implied_by(heading)
+        and not (role.is_named_by(heading) or role.is_suggested_by(heading))
     ]
     for _, count in stated(table.remarks, _STATED_COUNT)[-1:]:
         if count.isdecimal() and int(count[:18]) > len(table.lines):

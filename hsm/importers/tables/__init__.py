@@ -10,12 +10,13 @@
 | | `_lines` | Splits a sheet's lines into cells on demand |
 | 2 | `_layout` | Finds each table's header, and units stated outside it |
 | | `_headings` | Parses a heading; `Role` describes a column that is wanted |
+| | `_rearranged` | Failing that, turns a sheet sideways or splits its cells at ± |
 | 3 | `_columns` | Chooses each role's column and unit, with `--columns` |
 | 4 | `_body` | Reads those columns |
 | | `_rows` | Tells data from remarks, summaries and damaged rows |
 | | `_numbers`, `_timestamps` | Parse one column's cells |
 | 5 | `_stated_facts` | Finds a scale, load or coverage factor in the text around a table |
-| 6 | `_account` | Reports the columns and header fields that are neither used nor harmless |
+| 6 | `_account`, `_fields` | Report the columns and the text that are neither used nor harmless |
 | | `_marks` | Reads columns that strike rows out, such as `valid` |
 
 `hsm.importers` says how to add a format, and holds what users call.

@@ -1,10 +1,10 @@
-"""Account for the rest of a table: each column and header field is used, harmless or reported.
+"""Account for the rest of a table: each column is used, harmless or reported.
 
-The rows are accounted for in `_rows`, and the sheets in `_reader`.
+The rows are accounted for in `_rows`, the text in `_fields`, and the sheets in `_reader`.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from hsm._remedies import Remedy
@@ -12,52 +12,29 @@ from hsm.errors import InputError
 from hsm.importers.tables._cells import SAMPLED, SHORT, Sheet
 from hsm.importers.tables._columns import Choice, Given, candidates
 from hsm.importers.tables._extras import lines_named, listed, quoted
+from hsm.importers.tables._fields import BEARING, WHO_AND_WHEN, Known, is_only_about
 from hsm.importers.tables._headings import UNIT_COLUMNS, Heading, Role, is_unit, parse_heading
 from hsm.importers.tables._lines import Lines
-from hsm.importers.tables._marks import REMARK, are_marks, may_be_a_mark, struck_out
+from hsm.importers.tables._marks import (
+    REMARK,
+    STATUS,
+    are_good,
+    are_marks,
+    may_be_a_mark,
+    struck_out,
+)
 from hsm.importers.tables._numbers import is_missing, is_number
-from hsm.importers.tables._stated_facts import designations, stated_scales
+from hsm.importers.tables._stated_facts import designations
+from hsm.inputs.units import FORCE, LENGTH, unit_key
 
 # These patterns are searched in a name's words: lower case, without accents, between spaces.
-_WHO_AND_WHEN = (
-    r"date|datum|data|fecha|time|timestamp|zeit|uhrzeit|operator|operateur|operatore|user|author"
-    r"|bediener|pru?e?fer|temp|temperatur[ea]?|humidity|feuchte|file|filename|serial|certificate"
-    r"|country|customer|project|instrument|machine|device|software|version|magnification|objective"
-)
-_HARMLESS_COLUMN = re.compile(
-    r"^(no|nr|n|num|number|nummer|index|idx|id|i|row|line|point|punkt|unnamed \d+|lfd nr)$"
-    rf"|\b({_WHO_AND_WHEN})\b"
-)
-_HARMLESS_FIELD = re.compile(
-    rf"\b({_WHO_AND_WHEN}|name|title|id|no|nr|number|s n|sample|specimen|probe|block|material|lab"
-    r"|laboratory|report|page|sep|separator|source|test|run|description|count|created|generated"
-    r"|printed|by|export\w*|checked|approved|signature|standard|application|location|rows|records"
-    r"|multi headings|x columns|https?)\b"
+_NUMBERING = re.compile(
+    r"no|nr|n|num|number|nummer|index|idx|id|i|row|line|unnamed \d+|lfd nr"
+    r"|((test|mess|pruf) ?)?(point|punkt)"
 )
 _CORRECTED = re.compile(r"\b([ck]orr(?!ela|espond)|compens|kompens|adjusted|final|revised)\w*")
 _CORRECTION = re.compile(r"\b(correction|korrektur|correzione|correccion)s?\b|^(corr|offset|bias)$")
 _UNCORRECTED = re.compile(r"\b(raw|reading|uncorrected|measured|indicat|observed|roh)")
-# A line with one of these would change the result, if what it says has not been applied yet.
-_BEARING = re.compile(
-    r"\b([ck]orre[ckgz]t?(ion|ur|ed|ione)|offset|tared?|gain|multipl|scal(e|ing) factor"
-    r"|calibration factor|delay|(?<!spring )compliance|nachgiebigkeit|frame stiffness"
-    r"|area (function|coef)|tip c \d|exclu|withdr[ae]w|invalid|abort|outlier|overload|ungu?e?ltig"
-    r"|poisson(?!.* 0 30*$)|not (be )?(used|included|valid|part|in|for)\b|do not)"
-)
-_NOTHING = re.compile(r"(?i)[:=\t]\s*([-+]?0([.,]0*)?(\s+\D\S*)?|no(ne)?|off|false|nein|-+)$")
-_FIELD = re.compile(r"\W*([^\W\d][^:=\t]{0,60}?)\s*([=\t]|:(?<!\d:)|:(?!\d))\s*(\S.*)")
-_DESCRIBES_A_RESULT = re.compile(r"(?i)statistics|name of")  # some put the value before its key
-_LONGEST_FIELD = 32  # characters of each in a note
-_LONGEST_LINE = 400  # characters of a line of text that are looked at
-
-
-@dataclass(frozen=True)
-class Known:
-    """What one importer knows of its kind of table, beyond its roles."""
-
-    columns: str = ""  # a pattern for the words of a heading that is harmless
-    fields: str = ""  # for the words of a line of text that is harmless, or that it reads itself
-    keeps_struck_rows: bool = False  # it deals with `Table.struck` itself
 
 
 @dataclass(frozen=True)
@@ -86,13 +63,16 @@ class ColumnAccount:
         for index in sorted(set(range(width)) - used):
             heading = self.headings[index] if index < len(self.headings) else parse_heading("")
             words = " ".join(heading.words)
-            if REMARK.search(words):
-                remarks |= self._remarks(index)
+            if REMARK.search(words) or STATUS.search(words):
+                remarks |= {x: n for x, n in self._remarks(index).items() if not are_good([x])}
                 continue
             filled = [line for line, row in rows.items() if not is_missing(_cell(row, index))]
             cells = [rows[line][index] for line in filled]
             if cells:
                 self._refuse_rival(index, heading, cells)
+            if _NUMBERING.fullmatch(words) and any(map(str.isdecimal, cells)):
+                worded = (n for n in filled if re.search(r"[^\W\d]{3}", rows[n][index]))
+                remarks |= {rows[line][index]: line for line in worded}
             if cells and not self._is_harmless(heading, cells):
                 unused.append(quoted(heading.text) if heading.text else f"column {index + 1}")
                 if not heading.text and len(filled) < len(rows):  # perhaps a row is shifted
@@ -115,10 +95,11 @@ class ColumnAccount:
 
     def _marks(self) -> dict[int, list[int]]:
         required = {self.choices[role.name].index for role in self.roles if role.required}
+        taken = {choice.index for choice in self.choices.values()}
         found = {
             i: struck_out(heading, {n: _cell(self.sheet.rows[n - 1], i) for n in self.lines})
-            for i, heading in enumerate(self.headings)
-            if i not in required and not self._is_recording and may_be_a_mark(heading)
+            for i, heading in enumerate(() if self._is_recording else self.headings)
+            if i not in (required if may_be_a_mark(heading) else taken)
         }
         return {index: lines for index, lines in found.items() if lines is not None}
 
@@ -137,6 +118,8 @@ class ColumnAccount:
         return found
 
     def _is_harmless(self, heading: Heading, cells: list[str]) -> bool:
+        if are_good(cells) or set(cells) == {"±"}:
+            return True
         if not (words := " ".join(heading.words)):
             # A column that numbers the rows often has no name, or only "#".
             numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]
@@ -150,7 +133,9 @@ class ColumnAccount:
         if are_marks(cells):
             return False
         own = self.known.columns and re.search(self.known.columns, words)
-        return bool(own or _HARMLESS_COLUMN.search(words)) and not _BEARING.search(words)
+        is_measure = unit_key(heading.unit or "") in FORCE | LENGTH
+        usual = _NUMBERING.fullmatch(words) or is_only_about(WHO_AND_WHEN, words)
+        return bool(own or (usual and not is_measure)) and not BEARING.search(words)
 
     def _refuse_rival(self, index: int, heading: Heading, cells: list[str]) -> None:
         """Ask about a corrected twin of a column that is used, or a correction beside it."""
@@ -196,41 +181,6 @@ class ColumnAccount:
         hidden = [c.description for c in self.choices.values() if c.index in extras.hidden_columns]
         if hidden:
             yield f"hidden in the workbook, but used: the column {listed(hidden)}"
-
-
-def field_notes(remarks: Iterable[str], known: Known, separator: str) -> list[str]:
-    """Report the text around a table that may bear on it, and the fields that nothing reads."""
-    bearing, unknown = dict[str, None](), dict[str, None]()
-    for line in (remark[:_LONGEST_LINE] for remark in remarks):
-        words = _words(line)
-        if _NOTHING.search(line):
-            continue
-        if _BEARING.search(words):
-            bearing[quoted(line)] = None
-        elif known.fields and re.search(known.fields, words):
-            continue
-        elif (found := _FIELD.fullmatch(line)) and not stated_scales([line]):
-            key, mark, value = found.groups()
-            # Between cells it may as well be a title with a comma, or a row of headings.
-            if mark == "\t" and (separator == " " or value.count("\t") > 1):
-                continue
-            if mark == "\t" and _DESCRIBES_A_RESULT.search(value):
-                continue
-            if REMARK.search(_words(key)):
-                bearing[quoted(line)] = None
-            elif not (_states_units(key, value) or _HARMLESS_FIELD.search(_words(key))):
-                unknown[quoted(line, _LONGEST_FIELD)] = None
-    notes = [f"stated in the file, but not applied: {listed([*bearing])}"] * bool(bearing)
-    return notes + [f"header fields not used: {listed([*unknown])}"] * bool(unknown)
-
-
-def _states_units(key: str, value: str) -> bool:
-    units = re.split(r"[\s,;]+", value.strip())
-    return bool(re.search(r"(?i)\bunits?$", key)) and all(map(is_unit, units))
-
-
-def _words(text: str) -> str:
-    return " ".join(Heading(text, text, None).words)
 
 
 def _cell(row: list[str], index: int) -> str:

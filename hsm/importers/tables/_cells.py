@@ -10,6 +10,7 @@ from pkgutil import resolve_name
 from hsm.errors import InputError
 from hsm.importers.tables import _labview as labview
 from hsm.importers.tables._extras import Extras
+from hsm.importers.tables._headings import is_unit
 from hsm.importers.tables._lines import Lines
 from hsm.importers.tables._numbers import is_number
 from hsm.inputs import _limits as limits
@@ -101,7 +102,7 @@ def _separator(lines: Lines) -> str:
         text_widths = set()
         for line in sample:
             if len(cells := line.split(None if mark == " " else mark)) > 1:
-                count = sum(map(is_number, cells))
+                count = sum(map(_is_a_value, cells))
                 by_width[len(cells)] += count
                 if not count:
                     text_widths.add(len(cells))
@@ -113,6 +114,11 @@ def _separator(lines: Lines) -> str:
     if likely[:1] == [","] and numbers[" "] >= numbers[","] + headed[","]:
         return " " if headed[" "] or not headed[","] else ","
     return likely[0] if likely else ","
+
+
+def _is_a_value(cell: str) -> bool:
+    number, _, unit = cell.strip().rpartition(" ")
+    return is_number(cell.partition("±")[0] or cell) or (is_number(number) and is_unit(unit))
 
 
 def _placeholder(quoted: re.Match[str]) -> str:

@@ -12,6 +12,7 @@ from hsm.inputs.units import unit_key
 _MULTIPLIER = re.compile(
     r"(?<![a-z])[x×*·/]\s*(10|0[.,]0*1)|\b10(\^|\*\*|[⁻²³⁶])|\b1e[-+]?\d", re.I
 )
+_RAW = {"raw", "uncorrected"}  # such a column gives way to its twin
 
 
 @dataclass(frozen=True)
@@ -208,6 +209,8 @@ def _only(found: list[int], role: Role, headings: Sequence[Heading], unit: str |
     names_found = sorted((headings[i].name, i) for i in found)
     if len(found) == 2 and names_found[0][0] == "U" + names_found[1][0].removeprefix("u"):
         return names_found[1][1]
+    if len(treated := [i for i in found if not _RAW & {*headings[i].words}]) == 1:
+        return treated[0]
     in_unit = [i for i in found if unit and unit_key(headings[i].unit or "") == unit_key(unit)]
     if len(in_unit) == 1:
         return in_unit[0]

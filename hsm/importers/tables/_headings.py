@@ -19,12 +19,12 @@ _FOREIGN_DECOYS = re.compile(
     r"\b(soll|max|min|vor|halte|nenn|ref|consign|impostat|nominal|piezo|rate|vitesse|velocit"
     r"|velocid|set|target|command|amplitud|phase|harmonic)"
 )
-# What an acquisition program or a sensor calls a channel: only its unit tells what it measures.
-_UNNAMED = re.compile(
-    r"(untitled|unbenannt|sans titre|senza titolo|sin titulo|channel|chan|ch|kanal|canale?|voie"
-    r"|(.* )?ai|y|z|col|column|signal|input|sensor|lvdt|encoder|interferometer)( \d+| \w)?"
+# A column with one of these is no channel of a recording, although its unit would suit.
+_NO_CHANNEL = re.compile(
+    r"\b(raw|[ck]orr|compl|frame|deflect|offset|zero|drift|error|std|dia|radius|thick|width|x\b)"
 )
 UNIT_COLUMNS = ("unit", "units", "einheit", "unite", "unita", "unidad")
+UNIT_WORD = r"(?:\bunits?|einheit(?:en)?|\bunit[éà]s?)"
 
 
 def is_unit(text: str) -> bool:
@@ -99,7 +99,7 @@ class Role:
     symbol: str = ""  # a name in its exact case, which counts likewise
     is_clock: bool = False  # its cells may be times of day
     is_aside: bool = False  # it only describes the rows: the first plausible column serves
-    by_unit: bool = False  # as a last resort, a channel with a default name and its unit serves
+    by_unit: bool = False  # as a last resort, a column with a suitable unit serves
     is_result: bool = False  # the file's own result, which is only compared with ours
     unless: str = ""  # a pattern for a heading's text that rules it out
 
@@ -116,7 +116,8 @@ class Role:
 
     def is_implied_by(self, heading: Heading) -> bool:
         has_unit = self.by_unit and unit_key(heading.unit or "") in self.units
-        return has_unit and bool(_UNNAMED.fullmatch(" ".join(heading.words)))
+        words = " ".join(heading.words)
+        return has_unit and not (_FOREIGN_DECOYS.search(words) or _NO_CHANNEL.search(words))
 
     def admits(self, heading: Heading) -> bool:
         """Whether the heading is not ruled out, as by the unit of another quantity."""

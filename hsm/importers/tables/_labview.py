@@ -20,7 +20,7 @@ from hsm.importers.tables._extras import Extras
 from hsm.importers.tables._headings import parse_heading
 from hsm.importers.tables._numbers import is_number, typed
 from hsm.importers.tables._timestamps import TimestampReader, is_stamp
-from hsm.inputs.units import factor
+from hsm.inputs.units import FORCE, LENGTH, factor, unit_key
 
 LVM, TDMS = b"LabVIEW Measurement", b"TDSm"
 
@@ -245,9 +245,9 @@ def tdms_sheets(data: bytes, path: Path) -> list[tuple[str, bytearray, Extras]]:
     try:
         file = TdmsFile.read(io.BytesIO(data))
         groups = {group.name: (group.channels(), group.properties) for group in file.groups()}
-        if len(groups) > 1 and all(len(channels) == 1 for channels, _ in groups.values()):
+        if len(groups) > 1 and _are_one_test([channels for channels, _ in groups.values()]):
             shared = {key: x for _, own in groups.values() for key, x in own.items()}
-            groups = {"": ([channels[0] for channels, _ in groups.values()], shared)}
+            groups = {"": ([each for channels, _ in groups.values() for each in channels], shared)}
         cut, sheets = _cut_groups(data, [*groups]), []
         for name, (channels, properties) in groups.items():
             fields = _fields([file.properties, properties, *(c.properties for c in channels)])
@@ -261,6 +261,19 @@ def tdms_sheets(data: bytes, path: Path) -> list[tuple[str, bytearray, Extras]]:
     if not sheets and cut:
         raise InputError(f"{path}: is a TDMS file that is cut short before its first sample")
     return sheets + [(name or "", bytearray(), lost) for name in cut if name not in groups]
+
+
+def _are_one_test(groups: list[list[Any]]) -> bool:
+    """Whether each group is one channel, or one has all the forces and another all the lengths."""
+    units = [{unit_key(parse_heading(_channel_heading(c)).unit or "") for c in x} for x in groups]
+    forces, lengths = ([own for own in units if own & kind.keys()] for kind in (FORCE, LENGTH))
+    apart = len(forces) == len(lengths) == 1 and forces != lengths
+    return apart or all(len(channels) == 1 for channels in groups)
+
+
+def _channel_heading(channel: Any) -> str:
+    unit = channel.properties.get("unit_string") or channel.properties.get("NI_UnitDescription", "")
+    return _heading(channel.name, str(unit))
 
 
 def _cut_groups(data: bytes, known: list[str]) -> list[str | None]:
@@ -291,7 +304,7 @@ def _fields(properties: list[dict[str, object]]) -> tuple[str, ...]:
 @np.errstate(over="ignore")  # the times of an absurd step count as missing, and are refused later
 def _tdms_table(channels: list[Any]) -> bytearray:
     channels = [channel for channel in channels if len(channel)]
-    names = [_heading(each.name, str(each.properties.get("unit_string", ""))) for each in channels]
+    names = list(map(_channel_heading, channels))
     columns, clocks = [channel[:] for channel in channels], _tdms_clocks(channels)
     if len(set(clocks.values())) > 1:
         for place, (start_s, step_s) in clocks.items():

@@ -12,7 +12,14 @@ from hsm._remedies import Remedy
 from hsm.errors import InputError
 from hsm.importers.tables._cells import SHORT, Sheet
 from hsm.importers.tables._columns import Given, candidates
-from hsm.importers.tables._headings import UNIT_COLUMNS, Heading, Role, is_unit, parse_heading
+from hsm.importers.tables._headings import (
+    UNIT_COLUMNS,
+    UNIT_WORD,
+    Heading,
+    Role,
+    is_unit,
+    parse_heading,
+)
 from hsm.importers.tables._lines import Lines
 from hsm.importers.tables._numbers import is_missing, is_number
 from hsm.importers.tables._stated_facts import designations
@@ -23,7 +30,7 @@ TEST_WORD = re.compile(
     re.I,
 )
 _TREATMENT = re.compile(r"raw|roh|brut|grezz|[ck]orr|filt|smooth|mean|av[eg]|fit|net|std", re.I)
-_WITH_UNIT = re.compile(r"([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)")
+_WITH_UNIT = re.compile(r"([-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)")
 _NO_LABEL = re.compile(rf"\W*|[(\[].*|text|name|{'|'.join(UNIT_COLUMNS)}", re.I)
 _PREAMBLE, _SAMPLED = 60, 50  # lines above a header, and of a long table, that may state a unit
 
@@ -45,7 +52,9 @@ def headers(sheet: Sheet, roles: Sequence[Role], worded: list[int]) -> list[Star
     required, starts, others = [role for role in roles if role.required], [], []
     for index in worded if isinstance(sheet.rows, Lines) else range(len(sheet.rows)):
         row = sheet.rows[index]
-        if len(row) < len(required) or is_number(row[-1]) or is_number(row[0]):
+        if len(row) < len(required) or is_number(row[0]):
+            continue
+        if is_number(row[-1]) and not _gap(row):
             continue
         if len(row) - sum(map(is_number, row)) < len(required):
             continue
@@ -58,6 +67,11 @@ def headers(sheet: Sheet, roles: Sequence[Role], worded: list[int]) -> list[Star
     whole = {tuple(sheet.rows[start.row]) for start in starts[:_SAMPLED]}
     starts += [start for start in others if _is_damaged_copy(sheet, start, whole)]
     return sorted(starts, key=lambda start: start.row)
+
+
+def _gap(row: list[str]) -> int | None:
+    """Return the empty cell after two headings or more, beyond which side notes may stand."""
+    return next((i for i in range(2, len(row)) if not row[i] and row[i - 1] and row[i - 2]), None)
 
 
 def _is_damaged_copy(sheet: Sheet, start: Start, whole: set[tuple[str, ...]]) -> bool:
@@ -77,6 +91,10 @@ def _start_at(sheet: Sheet, index: int, roles: Sequence[Role]) -> Start:
     next_two = range(index + 1, min(index + 3, len(sheet.rows)))
     below = next((i for i in next_two if sheet.rows[i]), index)
     units = sheet.rows[below] if below > index else []
+    # A heading that is merged with the cell under it stands in both.
+    units = ["" if [x] == sheet.rows[index][i : i + 1] else x for i, x in enumerate(units)]
+    if any(map(is_number, units)):
+        units = units[: _gap(sheet.rows[index])]
     if not _is_row_of_units(units, headings, roles):
         return Start(index, index + 1, headings)
     if len(units) == len(headings) or sheet.separator != " ":
@@ -135,7 +153,11 @@ def with_stated_units(
     sheet: Sheet, start: Start, end: int, roles: Sequence[Role]
 ) -> tuple[Sheet, Start]:
     """Move into the headings a unit that stands after each value, in a column, or above."""
-    headings, short = list(start.headings), isinstance(sheet.rows, list)
+    if (short := isinstance(sheet.rows, list)) and any(
+        role.name == "unit" and role.keys for role in roles
+    ):
+        sheet, start = _with_column_of_units(sheet, start, end)
+    headings = list(start.headings)
     body = sheet.rows[start.body : min(end, start.body + (SHORT if short else _SAMPLED))]
     valued = {i: role for role in roles if not role.is_text for i in candidates(role, headings)}
     above = ["\t".join(row) for row in sheet.rows[max(start.row - _PREAMBLE, 0) : start.row]]
@@ -146,8 +168,28 @@ def with_stated_units(
             sheet = _without_suffix(sheet, range(start.body, end), place, unit)
         units = _units_beside(body, start.headings, place, role)
         units += _units_above(above, role, general=not start.headings[place].unit)
+        if start.row and not (units or headings[place].unit):
+            units = _unit_over(sheet.rows[start.row - 1], place, valued)
         headings[place] = reduce(_with_unit, units, headings[place])
     return sheet, replace(start, headings=headings)
+
+
+def _with_column_of_units(sheet: Sheet, start: Start, end: int) -> tuple[Sheet, Start]:
+    """Where each row has its own unit after its values, move those to a new last column."""
+    if any(heading.key in UNIT_COLUMNS for heading in start.headings):
+        return sheet, start
+    rows, width, moved = list(sheet.rows), len(start.headings), False
+    for index in range(start.body, end):
+        found = [_WITH_UNIT.fullmatch(cell) for cell in rows[index]]
+        units = {each[2] for each in found if each and is_unit(each[2])}
+        if len(units) == 1 and len(found) <= width and not any(map(is_number, rows[index])):
+            cells = [
+                x[1] if x and x[2] in units else cell
+                for x, cell in zip(found, rows[index], strict=True)
+            ]
+            rows[index], moved = [*cells, *[""] * (width - len(cells)), *units], True
+    headings = [*start.headings, *[parse_heading("unit")] * moved]
+    return replace(sheet, rows=rows), replace(start, headings=headings)
 
 
 def _filled(rows: Sequence[list[str]], place: int) -> list[str]:
@@ -181,10 +223,23 @@ def _units_beside(
     return sorted(cell for cell in cells if any_serves or unit_key(cell) in role.units)
 
 
+def _unit_over(row: list[str], place: int, valued: dict[int, Role]) -> list[str]:
+    """Read the cell above a heading, which may span its like, as "Diagonals (µm)" spans two."""
+    units = valued[place].units
+    while not "".join(row[place : place + 1]) and place - 1 in valued:
+        if valued[place := place - 1].units != units:
+            return []
+    cell = "".join(row[place : place + 1])
+    unit = cell if is_unit(cell) else parse_heading(cell).unit or ""
+    return [unit] if unit_key(unit) in units and not re.search(r"\d", "".join(row)) else []
+
+
 def _units_above(lines: list[str], role: Role, general: bool) -> list[str]:
     """Read such as "Force unit: mN", and if `general`, also "Units: s, N, µm"."""
     texts = []
-    for found in filter(None, (re.search(r"(?i)\bunits?\s*[:=\t](.*)", line) for line in lines)):
+    for found in filter(
+        None, (re.search(rf"(?i){UNIT_WORD}\s*[:=\t](.*)", line) for line in lines)
+    ):
         name = re.search(r"\w(.*\w)?", found.string[: found.start()])
         if role.is_named_by(parse_heading(name[0])) if name else general:
             texts.append(found[1])

@@ -9,8 +9,10 @@ from hsm.importers.tables._headings import Heading
 _REFERENCE = r"(the |der |den |im |la |le |il |el )?(ref|rif|[ks]?crv|consensus|(weighted )?mean)"
 _KEEPS = re.compile(
     r"^(is )?(valid\w?|gu?e?ltig|ok|use|used|keep|accept(ed)?|count(s|ed)|verwend\w+|gewertet)$"
-    rf"|^(in|im|for|used? (in|for)|part of|dans|nel|en) {_REFERENCE}|^(inclu[ds]|contribut|beitrag)"
+    rf"|^(in|im|for|used? (in|for)|part of|dans|nel|en) {_REFERENCE}"
+    r"|^(inclu[dsi]|contribut|beitrag)"
     r"|^[ks]?crv (member|contribut|inclu|eligib|use)|^eligible|^taken into account"
+    r"|^berucksichtigt$|^retenue?$"
 )
 _STRIKES = re.compile(
     r"^(is )?(exclu|esclu|ausgeschl|outlier|ausrei|omit|reject|discard|ignor|skip|withdrawn|invalid"
@@ -21,12 +23,13 @@ REMARK = re.compile(
 )
 # Under such a heading may stand marks, or else the reference value itself.
 _OF_REFERENCE = re.compile(rf"^{_REFERENCE}\w*( value)?$")
-_STATUS = re.compile(r"^(status|state|flag|validity|quality|statut|stato|estado)$")
+STATUS = re.compile(r"^(status|state|flag|validity|quality|statut|stato|estado)$")
 _YES = re.compile(r"y|yes|true|1([.,]0+)?|x|\*|\+|[✓✔☑]|j|ja|wahr|oui|vrai|s[iíì]|vero|verdadero")
 _NO = re.compile(r"n|no|false|0([.,]0+)?|[-–—]|[✗✘☐]|nein|falsch|non|faux|falso")
 _GOOD = re.compile(r"ok|good|valid\w?|included?|used?|accepted|pass(ed)?|gültig|i\.? ?o\.?")
 _BAD = re.compile(
     r"(invalid|exclu|outlier|reject|withdrawn|discard|omit|ungültig|verworfen)\w*|bad|void|seating"
+    r"|deleted|ausgeschlossen|ausreißer|esclus[oa]"
     r"|not (used|valid|included|ok)|(excluded from|not (used |included )?(in|for)) "
     rf"{_REFERENCE}\w*( value)?"
 )
@@ -36,7 +39,7 @@ def may_be_a_mark(heading: Heading) -> bool:
     """Whether a column may say of each row if it counts."""
     words = " ".join(heading.words)
     return any(
-        pattern.search(words) for pattern in (_KEEPS, _STRIKES, _STATUS, _OF_REFERENCE, REMARK)
+        pattern.search(words) for pattern in (_KEEPS, _STRIKES, STATUS, _OF_REFERENCE, REMARK)
     )
 
 
@@ -46,14 +49,21 @@ def are_marks(cells: list[str]) -> bool:
     return all(x.isalpha() and any(p.fullmatch(x) for p in (_YES, _NO, _GOOD, _BAD)) for x in texts)
 
 
+def are_good(cells: list[str]) -> bool:
+    """Whether these cells all say that their rows are in order."""
+    return all(_GOOD.fullmatch(cell.casefold()) for cell in cells)
+
+
 def struck_out(heading: Heading, cells: dict[int, str]) -> list[int] | None:
     """Return the lines that a column of marks strikes out, or None if it holds no marks."""
     words = " ".join(heading.words)
-    if REMARK.search(words):  # only a remark that says nothing else
-        return [line for line, cell in cells.items() if _BAD.fullmatch(cell.casefold().strip("."))]
+    if REMARK.search(words) or not may_be_a_mark(heading):  # only a cell that says nothing else
+        return [
+            n for n, cell in cells.items() if _BAD.fullmatch(cell.casefold().strip("."))
+        ] or None
     if _OF_REFERENCE.search(words) and not are_marks([*filter(None, cells.values())]):
         return None
-    is_status, strikes = bool(_STATUS.search(words)), bool(_STRIKES.search(words))
+    is_status, strikes = bool(STATUS.search(words)), bool(_STRIKES.search(words))
     counts = _read_marks(heading, cells, is_status=is_status, strikes=strikes)
     if counts is None:
         return None

@@ -10,13 +10,15 @@ import numpy as np
 from hsm.analysis.channels._tidy import is_present
 from hsm.errors import InputError
 from hsm.importers.tables import _layout as layout
-from hsm.importers.tables._account import ColumnAccount, Known, field_notes
+from hsm.importers.tables._account import ColumnAccount
 from hsm.importers.tables._body import read_body
 from hsm.importers.tables._cells import Sheet, read_sheets
 from hsm.importers.tables._columns import Choice, Given, parse_columns
 from hsm.importers.tables._extras import lines_named, listed
+from hsm.importers.tables._fields import Known, field_notes
 from hsm.importers.tables._headings import Role, is_unit
 from hsm.importers.tables._numbers import is_number
+from hsm.importers.tables._rearranged import TURNED, rearranged
 from hsm.importers.tables._rows import unnumbered_tail
 from hsm.model import Array
 
@@ -86,13 +88,15 @@ def read_tables(
     columns: str | None = None,
     unit: str | None = None,
     known: Known = _NOTHING_KNOWN,
+    *,
+    side_by_side: bool = False,
 ) -> list[Table]:
     """Read every table that has the required roles. `unit` serves columns that state none.
 
     All else in the file is harmless, by `_account` or by `known`, or is named in the notes.
     """
     tables = []
-    for found in find_tables(path, roles, columns, unit, known=known):
+    for found in find_tables(path, roles, columns, unit, side_by_side=side_by_side, known=known):
         if isinstance(found, Unread):
             raise found.error
         tables.append(found)
@@ -112,6 +116,11 @@ def find_tables(
     given, sheets = parse_columns(columns, roles), read_sheets(path)
     worded = [layout.worded_rows(sheet) for sheet in sheets]
     starts = [layout.headers(sheet, roles, worded[i]) for i, sheet in enumerate(sheets)]
+    if not (any(starts) or given):
+        for i, sheet in enumerate(sheets):
+            for other in rearranged(sheet):
+                if not starts[i] and (own := layout.headers(other, roles, [])):
+                    sheets[i], starts[i] = other, own
     # A workbook's other sheets, such as its settings, are passed over if any has a header.
     others = [s for s, own in zip(sheets, starts, strict=True) if any(starts) and not own]
     others = [sheet for sheet in others if not sheet.extras.problem]
@@ -183,7 +192,8 @@ def _where(path: Path, sheet: str) -> str:
 
 
 def _unread(path: Path, sheet: Sheet, rows: int, error: InputError) -> Unread:
-    return Unread(sheet.name, rows, InputError(f"{_where(path, sheet.name)}: {error}"))
+    turned = f" ({TURNED})" * (TURNED in sheet.notes)
+    return Unread(sheet.name, rows, InputError(f"{_where(path, sheet.name)}: {error}{turned}"))
 
 
 def _shape(row: list[str]) -> list[bool]:

@@ -27,7 +27,8 @@ _FORMULA = re.compile(rb"[^<>]*(?:/>|>([^<]*)</[\w:]+>)")
 _VALUE = re.compile(rb"\s*<?(?:\w+:)?v>([^<]+)")
 _PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,8})""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
-_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col) ([^<>]*\b(?:hidden=["'][1t]|ht=["']0["'])[^<>]*)""")
+_SQUEEZED = rb"""\b(?:ht=["'][0-2]|width=["']0)["'.]"""  # too small to show a figure
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col) ([^<>]*(?:\bhidden=["'][1t]|%s)[^<>]*)""" % _SQUEEZED)
 _RANGE = re.compile(rb"""\b(?:r|min|max)=["'](\d{1,8})""")
 
 
@@ -43,6 +44,7 @@ class SheetSurvey:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck_rows: set[int] = field(default_factory=set)
+    merged_rows: set[int] = field(default_factory=set)  # that share a number with the row above
     comments: list[str] = field(default_factory=list)
 
     def add(self, row: int, column: int, percentage: bool) -> None:
@@ -106,7 +108,7 @@ def _of_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
 
 def _note_hidden(found: SheetSurvey, text: bytes) -> None:
     """Add the rows and columns that a sheet's XML hides, or gives no height."""
-    if b"hidden=" not in text and b'ht="0"' not in text:
+    if not any(mark in text for mark in (b"hidden=", b"customHeight=", b"customWidth=", b'ht="0')):
         return
     for kind, attributes in _HIDDEN.findall(text):
         if ends := [int(end) for end in _RANGE.findall(attributes)]:
@@ -203,7 +205,25 @@ def _of_ods(archive: ZipFile) -> dict[str, SheetSurvey]:
             elif formula and not kind:
                 shown = "=" + formula.partition("=")[2][:_LONGEST_FORMULA]
                 found.unvalued.setdefault(row, {})[column] = shown
+    for sheet, comment in _ods_comments(archive.read("content.xml")):
+        surveys.get(sheet, found).comments.append(comment)
     return surveys
+
+
+def _ods_comments(content: bytes) -> Iterator[tuple[str, str]]:
+    """Yield each comment with its sheet's name."""
+    if b"annotation" not in content:
+        return
+    sheet, events = "", ("start", "end")
+    for event, node in etree.iterparse(io.BytesIO(content), events, resolve_entities=False):
+        tag = etree.QName(node).localname
+        if (event, tag) == ("start", "table"):
+            sheet = next((x for key, x in node.items() if key.endswith("}name")), "")
+        elif (event, tag) == ("end", "annotation"):
+            words = (text for each in node.iter("{*}p") for text in each.itertext())
+            yield sheet, f"comment: {' '.join(map(str, words))}"
+        elif (event, tag) == ("end", "table-row"):
+            node.clear()
 
 
 def survey_xls(data: bytes) -> dict[str, SheetSurvey]:
@@ -226,6 +246,10 @@ def _of_xls_sheet(book: Any, sheet: Any) -> SheetSurvey:
         hidden_rows={row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden},
         hidden_columns={column + 1 for column, info in sheet.colinfo_map.items() if info.hidden},
     )
+    for (row, column), note in sheet.cell_note_map.items():
+        found.comments.append(
+            f"comment on {xlrd.cellname(row, column)}: {' '.join(note.text.split())}"
+        )
     percent = {key for key, each in book.format_map.items() if _is_percent(each.format_str or "")}
     for row, cells in enumerate(sheet.get_rows(), 1):
         for column, cell in enumerate(cells, 1):

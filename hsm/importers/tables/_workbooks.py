@@ -2,20 +2,21 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, time, timedelta
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from hsm.errors import InputError
 from hsm.importers.tables._extras import Extras
-from hsm.importers.tables._numbers import typed
+from hsm.importers.tables._numbers import is_number, typed
 from hsm.importers.tables._workbook_survey import SheetSurvey, survey, survey_xls
 from hsm.inputs import _limits as limits
 from hsm.inputs.archives import UNPACKED_LIMIT_MB, opened_zip
 
+_MOST_MERGED = 1000  # ranges of a sheet, and rows of each, that are filled
 _BREAKS = re.compile(r"[\t\r\n]+")
 
 
@@ -43,7 +44,11 @@ def surveyed_sheets(data: bytes, path: Path) -> list[tuple[str, bytearray, Extra
             extras = Extras(
                 (f"sheet {entry.name!r} is hidden in the workbook, but is read",) * hidden,
                 tuple(found.comments),
-                row_states={"hidden": found.hidden_rows, "struck through": found.struck_rows},
+                row_states={
+                    "hidden": found.hidden_rows,
+                    "struck through": found.struck_rows,
+                    "merged with a number above": found.merged_rows,
+                },
                 hidden_columns=frozenset(column - 1 for column in found.hidden_columns),
             )
             sheets.append((entry.name, text, extras))
@@ -74,6 +79,7 @@ def _lines(book: CalamineWorkbook, name: str, found: SheetSurvey) -> Iterator[st
     sheet = book.get_sheet_by_name(name)
     rows, last_column = (sheet.iter_rows(), sheet.end[1] + 1) if sheet.end else ((), 0)
     padded = zip_longest(rows, range(max(found.unvalued, default=0)))
+    merged, above = _merged_down(sheet.merged_cell_ranges or ()), list[str]()
     # Rows come from the first on, but cells only from the first column that is used.
     for number, (row, _) in enumerate(padded, 1):
         cells = [""] * (last_column - len(row or ()))
@@ -84,7 +90,21 @@ def _lines(book: CalamineWorkbook, name: str, found: SheetSurvey) -> Iterator[st
         for column, text in found.unvalued.get(number, {}).items():
             cells += [""] * (column - len(cells))
             cells[column - 1] = _BREAKS.sub(" ", text)
-        yield "\t".join(cells).rstrip("\t") + "\n"
+        for column in merged.get(number, ()):
+            if column < min(len(cells), len(above)):
+                cells[column] = cells[column] or above[column]
+                if is_number(cells[column]):  # it may be a mean, which would count several times
+                    found.merged_rows.add(number)
+        yield "\t".join(above := cells).rstrip("\t") + "\n"
+
+
+def _merged_down(ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> dict[int, list[int]]:
+    """Return by line the columns, from 0, whose cell is merged with only the cells above it."""
+    merged: dict[int, list[int]] = {}
+    for (top, left), (bottom, right) in islice(ranges, _MOST_MERGED):
+        for row in range(top + 1, bottom + 1)[: _MOST_MERGED * (left == right)]:
+            merged.setdefault(row + 1, []).append(left)
+    return merged
 
 
 def _shown(cell: object, percentage: bool) -> str:

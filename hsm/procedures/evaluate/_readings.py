@@ -53,7 +53,7 @@ def evaluate_readings(
 
 def _name(table: Table) -> str:
     of_block = re.match(r"(?i)block|sample|specimen|probe|test", table.title)
-    return ", ".join(filter(None, [table.sheet, table.title * bool(of_block)]))
+    return ", ".join(filter(None, [table.sheet, table.beside or table.title * bool(of_block)]))
 
 
 def _rows(table: Table, path: Path, asked: str | None, name: str) -> Iterator[Reading]:
@@ -86,7 +86,7 @@ def _rows(table: Table, path: Path, asked: str | None, name: str) -> Iterator[Re
 
 def _require_both(table: Table, scale: Statement) -> None:
     heading = table.choices["d1"].heading
-    first_of_two = not heading or re.search(r"(1|\b[xha])$", " ".join(heading.words))
+    first_of_two = not heading or re.search(r"(1|\b[xha])$|^h |oriz", " ".join(heading.words))
     if "d2" not in table.numbers and first_of_two and scale.letters != "HK":
         among = listed([quoted(text) for text in table.header])
         raise InputError(f"has no second reading among {among}; pass --columns d2=NUMBER")

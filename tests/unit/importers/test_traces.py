@@ -92,7 +92,7 @@ def test_side_by_side_with_unequal_lengths_or_one_clock(replay):
     rows = [[t, f, f / 2, h, h] for t, f, h in a]
     found = replay([["t (s)", "F1 (N)", "F2 (N)", "h1 (um)", "h2 (um)"], *rows])
     assert [row["hardness"] for row in found] == pytest.approx([HM, HM / 2], rel=0.003)
-    treated = ["t (s)", "Load raw (N)", "Load corr (N)", "Depth raw (um)", "Depth corr (um)"]
+    treated = ["t (s)", "Load (N)", "Load corr (N)", "Depth (um)", "Depth corr (um)"]
     assert "could each be force" in replay([treated, *rows])
 
 

@@ -93,7 +93,7 @@ def test_what_leaves_the_result_in_doubt_is_refused(read, content, cause):
         (beside("weight", 1, 0), "columns not used: 'weight'"),
         (beside("Reference lab", "yes", "no"), "columns not used: 'Reference lab'"),
         (beside("Remark", "", "block scratched"), "remarks 'block scratched' on line 3"),
-        (beside("Status", "final", "draft"), "columns not used: 'Status'"),
+        (beside("Status", "final", "draft"), "remarks 'final' on line 2, 'draft' on line 3"),
         ("lab,raw,correction,value,U\nA,45,0.1,45.1,0.3\nB,45,0,45,0.3", "not used: 'correction'"),
         (GOOD + "\nlab,value,U\n", "the table on line 5 is empty"),
     ],
