@@ -24,11 +24,11 @@ from hsm.documents.archive import ListedCertificate, Withdrawal
 from hsm.documents.base import dump
 from hsm.documents.certificate import Certificate
 from hsm.errors import InputError
-from hsm.inputs._bounds import key_of, parse_json
+from hsm.inputs._bounds import key_of
 from hsm.inputs.toml import validate
 from hsm.model import Model, Text, _Moment, _within_the_calendar
 from hsm.records.durable import remove, written_whole
-from hsm.records.folder import RunFolder
+from hsm.records.folder import RunFolder, _parse_stored
 from hsm.records.names import readable, slug
 from hsm.records.run import FORMAT_VERSION, Run, require_known_format
 from hsm.uncertainty.inputs import CoefficientSet
@@ -161,7 +161,7 @@ def _content_adapter() -> TypeAdapter[Certificate]:
 
 def _with_any_content(data: bytes | None, path: Path) -> CertificateRecord:
     try:
-        document = dict(parse_json(data or b""))
+        document = dict(_parse_stored(data or b""))
     except (ValueError, TypeError):
         raise InputError(f"{path}: is {'missing' if data is None else 'damaged'}") from None
     require_known_format(document.get("format_version"), path)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from hsm.analysis.inputs import Trace
 from hsm.analysis.results import Result
@@ -43,11 +44,19 @@ def sha256(path: Path) -> str:
 def read_json(path: Path) -> dict[str, object]:
     """Return a file's JSON object, or raise `InputError` with the file's name."""
     try:
-        document = parse_json(patiently(path.read_bytes, path).decode("utf-8"))
+        document = _parse_stored(patiently(path.read_bytes, path))
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({error})") from None
     if not isinstance(document, dict):
         raise InputError(f"{path}: is damaged")
+    return document
+
+
+def _parse_stored(data: bytes) -> Any:
+    """Parse JSON, with ? for half a surrogate pair, which no database or PDF could hold."""
+    document = parse_json(text := data.decode(json.detect_encoding(data)))
+    if re.search(r"\\u[dD][89a-fA-F]", text):
+        return json.loads(json.dumps(document, ensure_ascii=False).encode(errors="replace"))
     return document
 
 

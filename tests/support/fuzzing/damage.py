@@ -186,7 +186,8 @@ _OF_TEXT = [_word, _word, _word, _lines, _column, _bytes]
 _OF_LINES = [_json_line, _json_line, _json_line, _word, _lines, _bytes]
 _CHANGES = {
     **dict.fromkeys([".xls", ".tdms", ".png", ".jpg", ".bmp", ".tif"], (_bytes,)),
-    **dict.fromkeys([".xlsx", ".zip"], (_member, _member, _bytes)),
+    **dict.fromkeys([".p12", ".der"], (_bytes,)),
+    **dict.fromkeys([".xlsx", ".ods", ".zip"], (_member, _member, _bytes)),
     **dict.fromkeys([".journal", ".capture", ".jsonl"], _OF_LINES),
     ".h5": [_dataset, _dataset, _bytes],
     ".sqlite": [_stored_text, _stored_text, _bytes],

@@ -1,7 +1,8 @@
-"""Our readers in nine groups, each with good files and what a user would do with them."""
+"""Our readers in groups, each with good files and what a user would do with them."""
 
 import io
 import json
+import ssl
 import tarfile
 import zipfile
 from collections.abc import Callable
@@ -22,9 +23,15 @@ from hsm.procedures.planning._calibration import CalibrationRequest, plan_calibr
 from hsm.procedures.planning._programs import programs_of
 from hsm.procedures.planning._sweep import SweepPlan, preview
 from hsm.records.registers._sites import BlockRegister
+from hsm.reports import _signing
+from hsm.reports.certificate_pdf import render_pdf
+from hsm.reports.logo import read_logo
 from hsm.service.jobs import run_summary
+from tests.support.certificates import stored_content
+from tests.support.keys import make_key
 from tests.support.paths import ROOT
 from tests.support.synthetic import as_table, martens_trace, rockwell_trace
+from tests.support.tables import ods
 
 MISREAD, STORED = ROOT / "tests" / "misread", ROOT / "tests" / "stored"
 DATA_FOLDER = STORED / "format-3-data-folder.tar.xz"
@@ -298,6 +305,41 @@ def _pictures():
     return seeds
 
 
+def _drawn_as_logo(path):
+    render_pdf(stored_content(), read_logo(str(path)))
+
+
+def _others():
+    rows = [["No", "d1 (um)", "d2 (um)"], [1, 45.1, 45.3], [2, 45.0, 45.2], [3, 44.9, 45.4]]
+    sheet = Seed("readings.ods", _undated(io.BytesIO(ods(rows))), "readings {} --scale HV1 --json")
+    drawing = b'<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30" viewBox="0 0 9 3">'
+    drawing += b'<path d="M 1 1 L 8 2 Z" stroke="red" stroke-width="0.2"/><circle r="2"/></svg>'
+    logos = {"logo.svg": drawing} | {each.name: each.data for each in _pictures()[:2]}
+    return [sheet] * 6 + [Seed(name, data, _drawn_as_logo) for name, data in logos.items()]
+
+
+def _signatures():
+    """The key is a new one each time, so a finding can be repeated only from the kept file."""
+    with TemporaryDirectory() as folder:
+        key_file, roots = make_key(Path(folder), password="")
+        pdf, xml = _signing.signed_files(stored_content(), None, _signing.load_key(key_file, ""))
+        key, root = key_file.read_bytes(), roots.read_bytes()
+
+    def opened(path):
+        _signing.load_key(path, "")
+
+    def trusted(path):
+        _signing.check(xml, path)
+
+    return [
+        Seed("signed.pdf", pdf, "verify {}"),
+        Seed("signed.xml", xml, "verify {} --json"),
+        Seed("lab.p12", key, opened),
+        Seed("root.pem", root, trusted),
+        Seed("root.der", ssl.PEM_cert_to_DER_cert(root.decode()), trusted),
+    ]
+
+
 READERS = {
     "tables": _tables,
     "workbooks": _workbooks,
@@ -308,4 +350,6 @@ READERS = {
     "old-records": _old_records,
     "registers": _registers,
     "pictures": _pictures,
+    "others": _others,
+    "signatures": _signatures,
 }
