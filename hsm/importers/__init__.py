@@ -7,6 +7,7 @@ harmless, or named in the table's notes; a row that looks like data and cannot b
 |---|---|
 | `_traces` | Force and depth against time, for `hsm replay` and `hsm zero-point` |
 | `_clocks`, `_folders` | For those: each channel's own time; the traces among a folder's files |
+| `_foreign_hdf5` | For those too: what another program's HDF5 file holds beside its three arrays |
 | `_readings`, `_imprint_scales` | Diagonals or diameters, and their scales, for `hsm readings` |
 | `_sweeps` | Hardness against the cycle's settings, for `hsm sensitivity` |
 | `_comparisons` | Several laboratories' results, for `hsm compare` |

@@ -134,6 +134,11 @@ class RowScales:
             source = f"at a load of {value}, by the text around it"
             unit = parse_heading(key).unit
             said.append(_load(value.replace("\t", " "), unit, source, table.decimal_mark))
+        for key, value in stated(table.remarks, "ball(?: diameter)?|kugel(?:durchmesser)?")[-1:]:
+            if sized := _SIZED.fullmatch(value.replace("\t", " ")):
+                times = factor(sized[2] or parse_heading(key).unit or "mm", "mm") or 0
+                ball_mm = _size(sized[1], table.decimal_mark) * times
+                said.append(Statement(f"under a ball of {ball_mm:g} mm", ball_mm=ball_mm))
         for _, text in stated(table.remarks, "scale|method"):
             if not designations([text]):
                 said.append(statement(text, f"on {text}"))

@@ -37,9 +37,10 @@ _DESCRIBING = (
 _KNOWN = Known(
     # The mean of the two readings, where the imprint is, and the hardness on other scales
     columns=r"^((mean|average|avg|mittel\w*) )?(d|l|dia\w*|durchmesser|length)( (m|mean|av\w+))?$"
-    r"|^([uxy]|dm|mean|average)$|\b(pos|position|distance|site|indent\w*|imprint|dwell|conver\w+"
+    r"|^([uxy]|dm|mean|average)$|\b(pos|position|distance|site|indent(ation)?s?|impronta|imprint|dwell|conver\w+"
     r"|h[vkbr]\w{0,3}|hardness)\b",
     fields=rf"^(\w+ )?({LOAD_WORDS}|dwell|hardness|nominal)\b"
+    r"|^(ball( diameter)?|kugel(durchmesser)?)( mm)? \d"
     r"|\b(scale|method) (vickers|knoop|brinell|hv|hk|hb|hbw)$",
     keeps_struck_rows=True,
 )

@@ -37,7 +37,9 @@ _ROLES = (
     *(Role(f"t_{dwell}", (f"t{dwell}",), (), TIME, "s", False) for dwell in ("p", "td", "rd")),
 )
 # The other columns of our own export
-_KNOWN = Known(r"^(t (pa|pd|ar)|zero point|asked|lone samples|temperatures|analysis|u hardness)\b")
+_KNOWN = Known(
+    r"^(t (pa|pd|ar)|zero point|asked|lone samples|temperatures|analysis|u hardness)\b.*"
+)
 _SORTED = 0.6  # if the factors explain this share of the row numbers, those are no run order
 
 

@@ -13,7 +13,7 @@ from hsm.analysis.channels._tidy import FEWEST_SAMPLES, MISSING, is_a_list, is_p
 from hsm.analysis.inputs import Trace
 from hsm.errors import InputError
 from hsm.importers._clocks import INTERVAL_KEYS, on_one_clock
-from hsm.importers.tables._fields import Known
+from hsm.importers.tables._fields import Known, field_notes
 from hsm.importers.tables._headings import Role, aside
 from hsm.importers.tables._layout import TEST_WORD
 from hsm.importers.tables._reader import Table, Unread, find_tables, joined
@@ -77,7 +77,7 @@ _KNOWN = Known(
     r"|^type (berkovich|vickers)|\bpoisson\b|^t 0( \d+){3}|^(force|depth) start"
     r"|^(max(imum)? |peak )?(load|force|depth|\w*kraft)( \w+)? \d"
     r"|^((un)?loading|approach|retract|hold|dwell|pause|haltezeit|creep|stiffness|spring|computed)\b"
-    r"|^(unload fit|warning factory|method oliver)"
+    r"|^(unload fit|warning factory|method oliver)|\bs n \d"
     r"|^(hardness|modulus|epsilon|hvit|hupl|welast|wplast|wtotal"
     r"|[cehnr] ?it|[fh] ?max|hm|h[cpr]|w[ert]|ap|er|[cefmrsxy])\b",
 )
@@ -122,6 +122,12 @@ def read_traces(path: Path, columns: str | None = None) -> list[TableTrace]:
         tests += _tests(part, top.remarks if top else ())
     first, *others = tests
     return [replace(first, notes=(*first.notes, *dict.fromkeys(notes))), *others]
+
+
+def with_header(trace: Trace, fields: Sequence[str]) -> TableTrace:
+    """Return a trace that came from no table, with what these lines of `key: value` say of it."""
+    notes, scales = field_notes(fields, _KNOWN, "\t"), stated_scales(fields)
+    return TableTrace(trace, {}, (*notes,), "", (*scales,), "; ".join(_indenters(fields)))
 
 
 def _timed(table: Table | Unread, path: Path) -> Table | Unread:

@@ -52,7 +52,7 @@ _TYPED_LIST = re.compile(
     rf"(?=[ \t]*+(?:{_COMMENT}|$))",
     re.MULTILINE,
 )
-_LIST_OF_NUMBERS = re.compile(r"\[[-+\d, \t]*+\]")
+_LIST_OF_NUMBERS = re.compile(r"\[[-+\d.,\s]*+\]")
 
 
 def parse(text: str, path: Path) -> dict[str, Any]:
@@ -112,13 +112,13 @@ def _refuse_traps(code: str) -> None:
         raise InputError(TOO_DEEP)
     if re.search(rf"(?<!\w)\w{{{VALUE_CHARACTERS + 1}}}", code):
         raise InputError(f"a number or key is beyond the limit of {VALUE_CHARACTERS} characters")
-    for found in _LIST_OF_NUMBERS.finditer(code):
-        items = re.split(r",[ \t]+(?=[-+\d])", found[0].strip("[] "))
-        numbers = all(re.fullmatch(r"[-+]?\d+(,\d+)?", item) for item in items)
+    for found in _LIST_OF_NUMBERS.finditer(code.replace(_COMMENT, "")):
+        items = re.split(r",\s+(?=[-+\d])", found[0].strip("[], \t\n"))
+        numbers = all(re.fullmatch(r"[-+]?\d+([.,]\d+)?", item) for item in items)
         if numbers and items[1:] and "," in "".join(items):
             raise InputError(
-                f"the list {found[0]:.80} may have decimal commas: write decimals with a point, "
-                "and a space after each comma"
+                f"the list {' '.join(found[0].split()):.80} may have decimal commas: write "
+                "decimals with a point, and a space after each comma"
             )
 
 

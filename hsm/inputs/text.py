@@ -17,7 +17,9 @@ _MARKS = (
 def read_bytes(path: Path, limit_mb: int) -> bytes:
     """Return a file's content, or raise `InputError` if it is unreadable or too large."""
     try:
-        if path.exists() and not path.is_file():
+        if not path.exists():  # also a name that no file can have, such as one with a null
+            raise FileNotFoundError
+        if not path.is_file():
             raise InputError(f"{path}: is not a file")
         if (size := path.stat().st_size) > limit_mb * 1_000_000:
             raise InputError(f"{path}: {size / 1e6:.0f} MB is beyond the limit of {limit_mb} MB")

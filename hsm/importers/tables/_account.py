@@ -25,7 +25,7 @@ from hsm.importers.tables._marks import (
 )
 from hsm.importers.tables._numbers import is_missing, is_number
 from hsm.importers.tables._stated_facts import designations
-from hsm.inputs.units import FORCE, LENGTH, unit_key
+from hsm.inputs.units import FORCE, LENGTH, WARMING, unit_key
 
 # These patterns are searched in a name's words: lower case, without accents, between spaces.
 _NUMBERING = re.compile(
@@ -132,9 +132,12 @@ class ColumnAccount:
             return True  # the sensor's own signal, such as a force in volts
         if are_marks(cells):
             return False
-        own = self.known.columns and re.search(self.known.columns, words)
+        # A recording's other channels have long names, and do not say which rows count.
+        is_known = re.search if self._is_recording else is_only_about
+        own = self.known.columns and is_known(self.known.columns, words)
         is_measure = unit_key(heading.unit or "") in FORCE | LENGTH
         usual = _NUMBERING.fullmatch(words) or is_only_about(WHO_AND_WHEN, words)
+        usual = usual or (words == "t" and unit_key(heading.unit or "") in WARMING)
         return bool(own or (usual and not is_measure)) and not BEARING.search(words)
 
     def _refuse_rival(self, index: int, heading: Heading, cells: list[str]) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from hsm.analysis.channels._tidy import as_samples
 from hsm.errors import InputError
 from hsm.importers.tables._cells import SAMPLED, SHORT, Sheet
 from hsm.importers.tables._columns import Choice, Given, choose
@@ -24,7 +25,6 @@ from hsm.importers.tables._numbers import (
 )
 from hsm.importers.tables._rows import Sorter
 from hsm.importers.tables._timestamps import TimestampReader, is_stamp
-from hsm.inputs._limits import SMALLEST_NUMBER
 from hsm.model import Array
 
 _PIECE, _SHORTEST_PLAIN = 20_000, 200  # lines
@@ -182,8 +182,7 @@ class _Reader:
         numbers |= {name: clock.seconds(words[name]) for name, clock in self._clocks.items()}
         rows = slice(len(self._lines), len(self._lines) + len(self.piece))
         for name, values in numbers.items():
-            with np.errstate(over="ignore"):  # 1.797e308 stands for a missing value
-                np.multiply(values, self._choices[name].factor, out=self._numbers[name][rows])
+            self._numbers[name][rows] = as_samples(values, self._choices[name].factor)
         for name, texts in self._texts.items():
             texts += map(sys.intern, words[name])
         self._lines.extend(self.piece)
@@ -197,8 +196,6 @@ class _Reader:
             self._choices.setdefault("block", Choice(-1, 1.0, "the titles between the rows", None))
         notes, count = self._sorter.finish(end), len(self._lines)
         numbers = {name: values[:count] for name, values in self._numbers.items()}
-        for values in numbers.values():  # such are left by rounding, and would overflow in a fit
-            values[np.abs(values) < SMALLEST_NUMBER] = 0
         lines = self._lines if count > _PIECE else self._lines.tolist()
         return Body(
             self._choices, numbers, self._texts, lines, notes, self._sorter.remarks, self._mark

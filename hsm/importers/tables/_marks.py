@@ -61,7 +61,9 @@ def struck_out(heading: Heading, cells: dict[int, str]) -> list[int] | None:
         return [
             n for n, cell in cells.items() if _BAD.fullmatch(cell.casefold().strip("."))
         ] or None
-    if _OF_REFERENCE.search(words) and not are_marks([*filter(None, cells.values())]):
+    filled = {*filter(None, cells.values())}
+    is_ticked = filled == {"0", "1"} or filled <= {*"✓✔☑✗✘☐*"}
+    if _OF_REFERENCE.search(words) and not (is_ticked or are_marks([*filled])):
         return None
     is_status, strikes = bool(STATUS.search(words)), bool(_STRIKES.search(words))
     counts = _read_marks(heading, cells, is_status=is_status, strikes=strikes)

@@ -15,7 +15,7 @@ from hsm.importers.tables._body import read_body
 from hsm.importers.tables._cells import Sheet, read_sheets
 from hsm.importers.tables._columns import Choice, Given, parse_columns
 from hsm.importers.tables._extras import lines_named, listed
-from hsm.importers.tables._fields import Known, field_notes
+from hsm.importers.tables._fields import Known, as_lines, field_notes
 from hsm.importers.tables._headings import Role, is_unit
 from hsm.importers.tables._numbers import is_number
 from hsm.importers.tables._rearranged import TURNED, rearranged
@@ -219,7 +219,7 @@ class _Tables:
         ends, floor = [start.row for start in starts[1:]] + [len(self.sheet.rows)], 0
         for start, end in zip(starts, ends, strict=False):
             rows = self.sheet.rows[max(floor, start.row - _PREAMBLE) : start.row]
-            above, floor = ["\t".join(filter(None, row)) for row in rows if row], end
+            above, floor = as_lines(rows), end
             for name, given in self._tests(start).items():
                 try:
                     table = self._read(start, end, given, bool(name))

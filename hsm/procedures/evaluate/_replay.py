@@ -89,6 +89,7 @@ def load(path: Path, columns: str | None = None) -> Sequence[Recording | TableTr
         raise InputError(f"{path}: no such file")
     if path.suffix.lower() not in (*HDF5_SUFFIXES, JOURNAL):
         return read_traces(path, columns)
+    from hsm.importers._foreign_hdf5 import described
     from hsm.records.hdf5 import read_recording
     from hsm.records.journal import read_journal
 
@@ -97,7 +98,7 @@ def load(path: Path, columns: str | None = None) -> Sequence[Recording | TableTr
             raise InputError(f"{path}: is an empty journal")
         return [recording]
     found = read_recording(path)
-    return [TableTrace(found, {}, ()) if isinstance(found, Trace) else found]
+    return [described(found, path) if isinstance(found, Trace) else found]
 
 
 def replay_file(path: Path, options: ReplayOptions) -> list[Replayed]:

@@ -1,5 +1,6 @@
 """Tables as other instruments export them, and as people lay them out."""
 
+import re
 import zipfile
 from io import BytesIO
 
@@ -88,12 +89,42 @@ def test_notes_beside_the_header_do_not_hide_it(file):
         "Depth start time: 0.5 s",
         "Test result: Surface not found",
         "Test: failed",
+        "Hold drift rate: 20 nm/s",
         "Valid: No",
         "The block was tilted",
     ],
 )
 def test_one_harmless_word_makes_no_line_harmless(file, line):
     assert line[:14] in ramp(file(f"{line}\n{TRACE}"))
+
+
+@pytest.mark.parametrize(
+    ("top", "mark"),
+    [
+        ("Cf 0.2 um/N", " "),
+        ("Sample,B7,,Cf,0.2", ","),
+        ("Sample,Operator,Cf\nB7,AB,0.2\n", ","),
+        ("Cf\t0.2\t0.2\t0.2", "\t"),
+    ],
+)
+def test_a_field_is_found_however_it_is_laid_out(file, top, mark):
+    notes = ramp(file(f"{top}\n" + text(["t/s", "F/N", "h/um"], RAMPS, mark)))
+    assert re.fullmatch(r"header fields not used: 'Cf:? 0.2( um/N)?'", notes)
+
+
+def test_a_scale_in_a_row_of_values_and_a_ball_above_the_table_count(file):
+    (found,) = read_traces(file(f"Sample\tScale\tUser\nB7\tHRA\tAB\n\n{TRACE}"))
+    assert found.scales == ("HRA",)
+    with pytest.raises(InputError, match="ball of 5 mm"):
+        evaluate_readings(file("Ball diameter: 5 mm\nd1 (mm),d2 (mm)\n1,1\n"), "HBW 2.5/187.5")
+
+
+@pytest.mark.parametrize(("yes", "no"), [("1", "0"), ("✓", "")])
+def test_ticks_under_kcrv_are_no_reference_value(file, yes, no):
+    table = f"lab,value,U,KCRV\nA,45.1,0.3,{yes}\nB,45.2,0.3,{yes}\nC,45.9,0.3,{no}\n"
+    assert [*read_reports(file(table))[1].notes] == [
+        "not in the reference value, as marked under 'KCRV': C on line 4"
+    ]
 
 
 @pytest.mark.parametrize("name", ["Machine (um)", "Reference depth (um)", "Instrument error"])
@@ -230,8 +261,9 @@ def squeezed():
         ("Objective factor: 1.01\nd1 (um),d2 (um)\n203,203\n", "Objective factor"),
         ("No,d1 (um),d2 (um)\n1 (trial),209,209\n2,203,203\n", "'1 (trial)' on line 2"),
         ("d1 (um),d2 (um),Status\n203,203,OK\n209,209,NOK\n", "remarks 'NOK' on line 3"),
+        ("d1 (um),d2 (um),Indentation quality\n203,203,cracked\n", "Indentation quality"),
     ],
-    ids=["ods comment", "squeezed", "merged", "factor", "number", "status"],
+    ids=["ods comment", "squeezed", "merged", "factor", "number", "status", "quality"],
 )
 def test_what_is_said_of_a_reading_is_reported(file, content, note):
     assert note in " ".join(evaluate_readings(file(content), "HV 10")["notes"])

@@ -92,6 +92,8 @@ def test_what_can_mean_one_thing_is_read(read, typed, meant):
         (f"number = 4{NBSP}5", "no-break space"),
         (f"\nlevels = [1{NBSP}000]", "line 2.*no-break space"),
         ("levels = [1,8, 2,8]", "may have decimal commas"),
+        ("levels = [1.8, 2,8]", "may have decimal commas"),
+        ("levels = [\n  1,8,  # s\n  2,8,\n]", "may have decimal commas"),
         ("levels = 15,30", "square brackets"),
         ("count = 15; 30", "by commas"),
         ("levels = 1,8, 2,8", "not valid TOML"),
