@@ -19,7 +19,7 @@ from hsm.standards.families import rules_of
 from hsm.standards.scales import parse_scale
 from hsm.uncertainty.rounding import rounded
 
-_MOST_MARKED = 6
+_MOST_MARKED, _FEW_SAMPLES = 6, 60
 
 
 def plot_indentation(
@@ -135,15 +135,20 @@ def _draw_zero_point(
     rows = slice(*zero_point.rows)
     x, y = depth_um[rows] - sign * zero_point.depth_um, force_n[rows]
     parameters = np.array([0, *zero_point.beta])
-    smooth = np.linspace(x.min(), x.max(), 300)
-    fit_axes.plot(x, y, ".", color=BLUE, ms=2)
+    doubt_um = 2 * zero_point.u_um
+    left_um = min(max(x.min(), -x.max()), -1.2 * doubt_um)
+    smooth = np.linspace(left_um, x.max(), 300)
+    size = 2 if len(x) > _FEW_SAMPLES else 6
+    fit_axes.plot(x, y, ".", color=BLUE, ms=size)
     fit_axes.plot(smooth, curve(parameters, smooth), color=ORANGE, lw=1.2)
     fit_axes.axvline(0, color=RED, lw=0.8, ls="--")
+    fit_axes.axvspan(-doubt_um, doubt_um, color=RED, alpha=0.08, lw=0, label="± 2 u")
+    fit_axes.legend(loc="lower right")
     value, u = rounded(zero_point.depth_um, zero_point.u_um)
     title = f"Zero point {value} µm, u = {u} µm ({zero_point.model})"
     fit_axes.set(ylabel="Force / N", title=title)
     set_symbols(fit_axes.title)
-    fit_axes.set_xlim(max(x.min(), -x.max()), 1.05 * x.max())
+    fit_axes.set_xlim(left_um, 1.05 * x.max())
     residual_axes.sharex(fit_axes)
-    residual_axes.plot(x, y - curve(parameters, x), ".", color=GREY, ms=2)
+    residual_axes.plot(x, y - curve(parameters, x), ".", color=GREY, ms=size)
     residual_axes.set(xlabel="Depth from contact / µm", ylabel="Residual / N")

@@ -6,6 +6,7 @@ Each module uses only those below it.
 |---|---|
 | `_first_contact` | The one way in for hsm's own callers: what a `Method` means for the fit |
 | `_extrapolation` | The contact of another program's trace that has too little approach to fit |
+| `_contact_limits` | The earliest and the latest contact that such a loading curve allows |
 | `_depth_error` | The uncertainty from the clocks' skew and the depth's instability |
 | `_baseline` | A force that slopes in free air, as on another maker's instrument |
 | `_zero_point` | `find_contact`: the choice of window and model, and the test of the fit |

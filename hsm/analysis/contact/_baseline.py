@@ -84,7 +84,7 @@ def _straight(x: Array, y: Array) -> Baseline | None:
         return None
     bend = np.linalg.lstsq(design, y)[0]
     scatter = math.sqrt(((y - design @ bend) ** 2).sum() / (len(x) - 3))
-    u_bend = scatter * math.sqrt(np.linalg.inv(design.T @ design)[0, 0])
+    u_bend = scatter * float(np.linalg.norm(np.linalg.pinv(design)[0]))
     slope, u_slope = line(x, y, pivot_um)[1], scatter / math.sqrt(((x - pivot_um) ** 2).sum())
     # A soft layer on the surface rises too, but in a curve.
     curved = abs(bend[0]) > max(_BEND_SIGMAS * u_bend, _BEND_SHARE * abs(slope) * half_um)

@@ -1,209 +1,163 @@
-"""Carry a loading curve back to the contact, where too few samples precede it for the usual fit.
-
-The model is F = F0 + k·d^m, with d = max(0, x - γ). The exponent is free, since the shape of the
-tip cannot be seen where there are no samples. So few points give no normal distribution: γ and m
-are weighed on a grid by their likelihood, and the result is the mean and the spread of that.
-"""
+"""Carry a loading curve back to the contact, where too few samples show it for the usual fit."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hsm.analysis.channels._estimators import block_means, median, noise_on_bend, split
+from hsm.analysis.channels._estimators import median, noise_on_bend, split
 from hsm.analysis.channels._load_cycles import load_cycles
-from hsm.analysis.inputs import Problem
+from hsm.analysis.contact._contact_limits import ContactLimits, LoadingPoints, contact_limits
+from hsm.analysis.contact._threshold_fit import fit_from
+from hsm.analysis.contact._zero_point import FittedContact, lack_of_fit
+from hsm.analysis.inputs import Noise
+from hsm.analysis.results import ZeroPoint
 from hsm.model import Array
 
-_GRID, _MOST_ZOOMS, _NEGLIGIBLE = 17, 8, 1e-4  # points a side; a share of the highest likelihood
-# From a flat punch, past a sphere's 1.5 and a pyramid's 2, to a rough surface.
-_EXPONENTS = np.linspace(1.0, 2.6, _GRID)
-# A rounded tip's contact lies beyond the power law's, by 1 to 3 times the parabola's distance.
-_MODEL_ERROR = 2
-_FEWEST, _FIRST_WINDOW, _WIDENING = 6, 10, 3  # samples under force: at least; at first; its factor
-_MOST_POINTS = 60  # of a window: more are averaged
-_TOP = 0.9  # of the force: the loading, clear of the hold
-_RISEN, _CLEAR, _LOADED = 4, 3, 50  # in σ: the force is on; two values differ; there is a curve
-_APART = 4  # in u: more than _CLEAR, since a narrow window has few degrees of freedom
-_TINY = 1e-300
+_FEWEST, _FEWEST_FOR_NOISE, _FEWEST_SHOWN = 5, 8, 12  # samples
+# A long loading is averaged in even groups, and in finer ones about the rise of the force.
+_EVEN_GROUPS, _FINE_GROUPS, _FINE_SHARES = 32, 10, (0.001, 0.125)
+_TOP, _SHOWN = 0.9, 0.1  # of the force: the loading, clear of the hold; the part that β describes
+_POP_IN = 0.1  # of the force
+# In σ: the force is on; two values differ; a sample steps back; there is a curve.
+_RISEN, _CLEAR, _BACK, _LOADED = 4, 3, 6, 50
+_BLUNT_SLOPE = 0.1  # of the mean slope: a blunt tip has that much at once
 _RESOLUTION = 1e-5  # of a range: keeps noiseless data from infinite weight
-_PYRAMID = 0.08  # how near to 2 the exponent of a sharp tip comes
+# Of the force: how far its zero moves during a test, as a standard deviation and at most.
+_DRIFT, _MOST_DRIFT = 5e-4, 0.02
 # Of the depth: so small a doubt about the contact only widens its uncertainty. A first force of
 # exactly zero was made so, and is trusted less.
 _SLIGHT, _SLIGHT_IF_ZEROED = 0.06, 0.02
-_UNSEEN_TIP = 0.05  # of the depth that is missing: even a sharp curve says nothing of the very tip
 _AIR_TRAVEL = 0.02  # of the depth: a steady force over more is in free air, not at the curve's end
 
 
 @dataclass(frozen=True)
 class Extrapolated:
-    """Where a loading curve starts, and the force there."""
+    """Where a loading curve starts, and how sure that is."""
 
-    depth_um: float
-    u_um: float
-    zero_n: float
-    u_zero_n: float
-    exponent: float
-    rows: int  # that were fitted
-    in_air: bool  # the first sample is more likely before the contact than after it
-    sharp: bool = False  # the whole loading is one parabola
+    limits: ContactLimits
+    noise: Noise
+    rows: int  # from the first, that are near the contact
     # False: only the curve's shape puts the contact before the first sample, as a blunt tip would.
     confirmed: bool = True
 
+    def u_um(self, depth_um: float) -> float:
+        """Return the standard uncertainty of a contact at this depth: 2 u reach both limits."""
+        limits = self.limits
+        return max(depth_um - limits.earliest_um, limits.latest_um - depth_um) / 2
 
-@dataclass(frozen=True)
-class _Loading:
-    depth_um: Array
-    force_n: Array
-    noise_um: float
-    noise_n: float
+    def contact_at(self, gamma_um: float, depth_um: Array, force_n: Array) -> FittedContact:
+        """Describe the trace near a contact in the terms of the usual fit."""
+        x, y, sharp = depth_um[: self.rows], force_n[: self.rows], self.limits.sharp
+        fit = fit_from(x, y, self.noise, gamma_um, self.limits.zero_n, linear_term=not sharp)
+        scatter, u_um = fit.chi_squared / (len(x) - len(fit.free)), self.u_um(gamma_um)
+        # β has its own scatter, and follows γ wherever that may be.
+        inverse = np.linalg.pinv(fit.jacobian[1:].T)
+        shifts = u_um * np.r_[1, -inverse @ fit.jacobian[0]]
+        zero_point = ZeroPoint(
+            depth_um=gamma_um,
+            u_um=u_um,
+            model="parabola" if sharp else "linear-term",
+            beta=tuple(fit.parameters[1:]),
+            covariance=(
+                np.outer(shifts, shifts) + np.pad(scatter * inverse @ inverse.T, (1, 0))
+            ).tolist(),
+            rows=(0, len(x)),
+            reduced_chi_squared=scatter,
+            lack_of_fit_p=lack_of_fit(fit, 0)[0],
+        )
+        return FittedContact(zero_point, fit, ())
 
 
 def extrapolated_contact(depth_um: Array, force_n: Array) -> Extrapolated | None:
     """Return the start of a whole trace's first loading, or None if that shows no curve."""
-    peak = load_cycles(force_n, depth_um)[0][1]
-    count = split(force_n[: peak + 1], force_n[0] + _TOP * (force_n[peak] - force_n[0]))
-    x, y = depth_um[:count], force_n[:count]
-    if count < _FEWEST or x[-1] <= x[0]:
+    count = _loading_rows(depth_um, force_n)
+    if count < _FEWEST or depth_um[count - 1] <= depth_um[0] or not np.ptp(force_n[:count]):
         return None
-    noise_um, noise_n = (max(noise_on_bend(v), _RESOLUTION * float(np.ptp(v))) for v in (x, y))
-    loading = _Loading(x, y, noise_um, noise_n)
-    if y[-1] - y[0] <= _LOADED * noise_n or not (free := _widest(loading, None)):
+    noise_um, noise_n = _noise(depth_um, count), _noise(force_n, count)
+    noise = Noise(depth_um=noise_um, force_n=noise_n, force_relative=0)
+    sound = _sound_rows(depth_um[:count], force_n[:count], noise)
+    x, y = depth_um[sound], force_n[sound]
+    if len(x) < _FEWEST or x[-1] <= x[0] or y[-1] - y[0] <= _LOADED * noise_n:
         return None
-    if free.in_air:
+    if len(x) - (risen := split(y, y[0] + _RISEN * noise_n)) < _FEWEST or x[-1] <= x[risen]:
+        return None
+    shown = max(split(y, y[0] + _SHOWN * (y[-1] - y[0])), risen + _FEWEST_SHOWN)
+    points = _points(x, y, risen, noise)
+    free = Extrapolated(contact_limits(points), noise, int(sound[:shown][-1]) + 1)
+    ends_lower = force_n[-1] < free.limits.zero_n - _MOST_DRIFT * np.ptp(force_n)
+    if free.limits.earliest_um > x[0] and not ends_lower:  # it surely starts in free air
         return free
-    if known := _force_zero(depth_um, force_n, free, noise_n):
-        return _widest(loading, known)
-    # The contact may then as well be at the first sample, under a blunt tip.
-    unseen_um = max(float(x[0] - free.depth_um), 0)
-    confirmed = unseen_um < (_SLIGHT if force_n[0] else _SLIGHT_IF_ZEROED) * float(np.ptp(x))
-    return replace(free, u_um=math.hypot(free.u_um, unseen_um / 2), confirmed=confirmed)
+    if known := _force_zero(depth_um, force_n, free.limits, noise_n):
+        limits = contact_limits(replace(points, zero=known))
+        if known[0] and not limits.sharp:  # the end of a test may have drifted, or still be loaded
+            limits = replace(limits, earliest_um=min(limits.earliest_um, free.limits.earliest_um))
+        return replace(free, limits=limits)
+    slight_um = (_SLIGHT if force_n[0] else _SLIGHT_IF_ZEROED) * np.ptp(x)
+    return replace(free, confirmed=bool(x[0] - free.limits.depth_um < slight_um))
+
+
+def _loading_rows(depth_um: Array, force_n: Array) -> int:
+    """Count the rows of the first loading, up to its hold or to a pop-in that drops the force."""
+    loading_n = force_n[: load_cycles(force_n, depth_um)[0][1] + 1]
+    # Of two neighbours, only one is a spike.
+    highest_n = np.maximum.accumulate(np.minimum(loading_n[1:], loading_n[:-1]))
+    dropped = highest_n - np.maximum(loading_n[1:], loading_n[:-1]) > _POP_IN * np.ptp(loading_n)
+    if dropped.any():
+        loading_n = loading_n[: loading_n[: dropped.argmax()].argmax() + 1]
+    return split(loading_n, loading_n[0] + _TOP * (loading_n[-1] - loading_n[0]))
+
+
+def _noise(values: Array, count: int) -> float:
+    """Estimate a channel's noise, whose first `count` samples are the loading.
+
+    A coarse loading's bends look like noise, so twice that of a quieter part is the most.
+    """
+    later = [part for part in np.array_split(values[count:], 3) if len(part) >= _FEWEST_FOR_NOISE]
+    quiet = 2 * min(map(noise_on_bend, later), default=math.inf)
+    digit = np.diff(np.unique(values)).min()  # rounding can make a hold look still
+    found = min(noise_on_bend(values[:count]), max(quiet, digit / math.sqrt(12)))
+    return float(max(found, _RESOLUTION * np.ptp(values[:count])))
+
+
+def _sound_rows(x: Array, y: Array, noise: Noise) -> np.typing.NDArray[np.intp]:
+    """Leave out both sides of a step back, as a spike makes, and a force that is stuck."""
+    back = (np.diff(x) < -_BACK * noise.depth_um) | (np.diff(y) < -_BACK * noise.force_n)
+    stuck = (np.diff(y) == 0) & (y[1:] != 0)  # some instruments write zeros in free air
+    return np.flatnonzero(~(np.r_[back, False] | np.r_[False, back | stuck]))
+
+
+def _points(x: Array, y: Array, risen: int, noise: Noise) -> LoadingPoints:
+    count, slope = len(x), np.ptp(y) / np.ptp(x[max(risen - 1, 0) :])
+    finest, widest = (max(count * share, 1) for share in _FINE_SHARES)
+    near = np.geomspace(finest, widest, _FINE_GROUPS)
+    even = np.linspace(0, count, _EVEN_GROUPS + 1)
+    edges = np.unique(np.r_[even, risen, risen - near, risen + near].clip(0, count).astype(int))
+    sizes = np.diff(edges)
+    means_um, y = (np.add.reduceat(each, edges[:-1]) / sizes for each in (x, y))
+    spreads_um2 = np.add.reduceat((x - means_um.repeat(sizes)) ** 2, edges[:-1]) / sizes
+    # The depth's noise counts by the slope, which is roughly a parabola's.
+    slopes = slope * (2 * np.sqrt((y - y.min()) / np.ptp(y)) + _BLUNT_SLOPE * (edges[1:] > risen))
+    u_n = np.hypot(noise.force_n, slopes * noise.depth_um) / np.sqrt(sizes)
+    return LoadingPoints(means_um, y, u_n, spreads_um2)
 
 
 def _force_zero(
-    depth_um: Array, force_n: Array, free: Extrapolated, noise_n: float
+    depth_um: Array, force_n: Array, free: ContactLimits, noise_n: float
 ) -> tuple[float, float] | None:
-    """Return the force in free air and its uncertainty, for a trace that starts in contact."""
+    """Return the force in free air and its uncertainty, for a trace that may start in contact."""
     peak, first_n, last_n = int(force_n.argmax()), force_n[0], median(force_n[-3:])
+    # A test that ends at its first force has not drifted.
+    u_n = math.hypot(noise_n, min(_DRIFT * (force_n[peak] - first_n), abs(last_n - first_n)))
     steady = np.abs(force_n[peak:] - last_n) < _RISEN * noise_n
     lifted = steady.sum() > _CLEAR and (
         np.ptp(depth_um[peak:][steady]) > _AIR_TRAVEL * (depth_um[peak] - depth_um[0])
     )
-    if lifted and last_n < first_n + _RISEN * noise_n:
-        return last_n, noise_n
+    if lifted and last_n < first_n + _RISEN * u_n:
+        return last_n, u_n
     # The file's zero and the end of the unloading may each be it, if the first force is above it.
-    # A blunt tip can put the fitted one too low, but not too high.
-    least_n = free.zero_n - _CLEAR * math.hypot(free.u_zero_n, noise_n)
+    least_n = free.lowest_zero_n - _CLEAR * noise_n
     possible = [n for n in (0.0, float(force_n[-1])) if least_n < n < first_n - _RISEN * noise_n]
-    return (min(possible), math.hypot(noise_n, np.ptp(possible))) if possible else None
-
-
-def _widest(loading: _Loading, zero: tuple[float, float] | None) -> Extrapolated | None:
-    """Widen the window for as long as its contact agrees with that of every narrower one."""
-    force_n = loading.force_n
-    risen = split(force_n, force_n[0] + _RISEN * loading.noise_n)
-    if len(force_n) - risen < _FEWEST - 1:
+    if not possible:
         return None
-    fits: list[Extrapolated] = []
-    width, whole = _FIRST_WINDOW, False
-    while not whole:
-        rough = fits[-1] if fits else _fitted(loading, risen + width, zero, None)
-        fit = _fitted(loading, risen + width, zero, rough)
-        if any(abs(fit.depth_um - each.depth_um) > _APART * each.u_um for each in fits):
-            break
-        fits.append(fit)
-        width, whole = _WIDENING * width, risen + width >= len(force_n)
-    best = fits[-1]
-    sharp = whole and abs(best.exponent - 2) < _PYRAMID
-    # A real tip's curve is no power law, and its contact moves with the model that is fitted.
-    parabola = _fitted(loading, (best if sharp else fits[0]).rows, zero, best, np.full(1, 2.0))
-    moved_um = _MODEL_ERROR * (best.depth_um - parabola.depth_um)
-    # The blunter it is, the more its exponent changes where there are no samples.
-    bent_um = max(float(loading.depth_um[risen]) - best.depth_um, 0) * (2 - best.exponent) / 2
-    tip_um = _UNSEEN_TIP * max(float(loading.depth_um[0]) - best.depth_um, 0)
-    return replace(best, u_um=math.hypot(best.u_um, moved_um, bent_um, tip_um), sharp=sharp)
-
-
-def _fitted(
-    loading: _Loading,
-    rows: int,
-    zero: tuple[float, float] | None,
-    earlier: Extrapolated | None,
-    exponents: Array = _EXPONENTS,
-) -> Extrapolated:
-    """Fit the first rows. An earlier fit gives the slopes, by which the depth's noise counts."""
-    size = min(rows, len(loading.force_n)) // _MOST_POINTS + 1
-    x, y = (block_means(each[:rows], size) for each in (loading.depth_um, loading.force_n))
-    slopes = np.zeros(len(x))
-    if earlier:
-        pressed_um = np.maximum(x - earlier.depth_um + earlier.u_um + loading.noise_um, 0)
-        if not pressed_um.max():
-            raise Problem("no contact can be extrapolated: the force does not grow with the depth")
-        shares, m = pressed_um / pressed_um.max(), earlier.exponent
-        slopes = m * (y.max() - earlier.zero_n) / pressed_um.max() * shares ** (m - 1)
-    weights = size / (loading.noise_n**2 + (slopes * loading.noise_um) ** 2)
-    first_um = loading.depth_um[0]
-    reach_um = np.linspace(first_um - np.ptp(loading.depth_um), x[-3], _GRID)
-    if zero:  # it counts as one more sample, far up in the air
-        x, y, weights = np.r_[-np.inf, x], np.r_[zero[0], y], np.r_[zero[1] ** -2, weights]
-    # The two are so closely tied that each exponent needs a grid of contacts of its own.
-    for _ in range(_MOST_ZOOMS):
-        finer_um: Array | None = np.tile(reach_um, (len(exponents), 1))
-        for _ in range(_MOST_ZOOMS):
-            if finer_um is None:
-                break
-            gammas_um = finer_um
-            log_likelihood, zeros_n, variances_n2 = _weighed(x, y, weights, gammas_um, exponents)
-            finer_um = _zoomed(gammas_um, log_likelihood)
-        likelihood = np.exp(log_likelihood - log_likelihood.max()) * np.ptp(gammas_um, 1)[:, None]
-        likelihood /= likelihood.sum()
-        powers = exponents[:, None]
-        if (finer := _zoomed(powers.T, np.log(likelihood.sum(axis=1) + _TINY)[None])) is None:
-            break
-        exponents = finer[0]
-
-    def mean(values: Array) -> float:
-        return float((likelihood * values).sum())
-
-    depth_um, zero_n = mean(gammas_um), mean(zeros_n)
-    return Extrapolated(
-        depth_um=depth_um,
-        u_um=math.sqrt(mean((gammas_um - depth_um) ** 2)),
-        zero_n=zero_n,
-        u_zero_n=math.sqrt(mean((zeros_n - zero_n) ** 2 + variances_n2)),
-        exponent=mean(powers),
-        rows=rows,
-        in_air=mean(np.heaviside(gammas_um - first_um, 0)) > 0.5,
-    )
-
-
-def _zoomed(grids: Array, log_likelihood: Array) -> Array | None:
-    """Narrow each row to its likely part. Return None if all are fine enough already."""
-    likely = log_likelihood > log_likelihood.max(axis=1, keepdims=True) + math.log(_NEGLIGIBLE)
-    end = grids.shape[1] - 1
-    first, last = likely.argmax(axis=1), end - likely[:, ::-1].argmax(axis=1)
-    if (last - first >= end // 2).all():
-        return None
-    rows = np.arange(len(grids))
-    low, high = grids[rows, np.maximum(first - 1, 0)], grids[rows, np.minimum(last + 1, end)]
-    return np.linspace(low, high, _GRID, axis=1)
-
-
-def _weighed(
-    x: Array, y: Array, weights: Array, gammas_um: Array, exponents: Array
-) -> tuple[Array, Array, Array]:
-    """Return, for each m and γ, the log of the likelihood, and F0 with its variance."""
-    shapes = np.maximum(x - gammas_um[..., None], 0) ** exponents[:, None, None]
-    shares = weights / weights.sum()
-    mean_shapes, mean_n = shapes @ shares, y @ shares
-    shapes -= mean_shapes[..., None]
-    spreads = shapes**2 @ weights + _TINY
-    gains = shapes @ (weights * (y - mean_n)) / spreads
-    squares = (y - mean_n - gains[..., None] * shapes) ** 2 @ weights
-    # The scatter is known only from these residuals, which gives Student's wide tails.
-    freedom = len(x) - 2
-    squares += _RESOLUTION
-    with np.errstate(over="ignore"):  # where a shape has no spread at all
-        variances = squares / freedom * (1 / weights.sum() + mean_shapes**2 / spreads)
-    variances = np.minimum(variances, 1 / _TINY)
-    return -freedom / 2 * np.log(squares), mean_n - gains * mean_shapes, variances
+    return min(possible), math.hypot(noise_n if 0 in possible else u_n, np.ptp(possible))

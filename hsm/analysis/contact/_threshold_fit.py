@@ -14,7 +14,7 @@ from hsm.model import Array
 
 _SCAN_POINTS, _SCAN_GRID = 150, 40  # enough for a start that converges
 _SCAN_SHARES = np.linspace(0, 1, _SCAN_GRID)
-_MOST_STEPS, _MOST_HALVINGS = 60, 8
+_MOST_STEPS, _MOST_HALVINGS, _REWEIGHTINGS = 60, 8, 4
 _RIDGE, _TINY = 1e-12, 1e-300  # keep the scan solvable where no point lies beyond a γ
 _DIRECTIONS = 20_000  # random ones, among which the largest curvature is sought
 _CONVERGED = 1e-4  # of χ²: the estimate is then within 1 % of its uncertainty
@@ -89,6 +89,19 @@ def fit_threshold(
     except np.linalg.LinAlgError:
         raise NoFit("no contact: the data do not determine a zero point") from None
     return best
+
+
+def fit_from(
+    depth_um: Array, force_n: Array, noise: Noise, gamma: float, beta0: float, *, linear_term: bool
+) -> ThresholdFit:
+    """Fit only the rise, from a contact and a force there that were found in another way."""
+    rising = [2, 3] if linear_term else [3]
+    data = (depth_um, force_n, noise.depth_um**2, np.full(len(force_n), noise.force_n**2))
+    parameters = np.array([gamma, beta0, 0, 0])
+    for _ in range(_REWEIGHTINGS):
+        fit = _linearise(parameters.copy(), [0, 1, *rising], *data)
+        parameters[rising] += np.linalg.lstsq(fit.jacobian[2:].T, fit.residuals)[0]
+    return fit
 
 
 def _linearise(

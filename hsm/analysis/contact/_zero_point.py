@@ -94,7 +94,7 @@ def find_contact(
     gamma = fit.parameters[0]
     freedom = len(x) - len(fit.free)
     scatter = fit.chi_squared / freedom
-    p_value, structure = _lack_of_fit(fit, slow_um)
+    p_value, structure = lack_of_fit(fit, slow_um)
     warnings = []
     # Given noise is trusted unless the scatter refutes it; estimated noise is only a weighting.
     inflation = 1.0
@@ -188,7 +188,7 @@ def _search(
         narrowest |= last == len(y)  # a spike is the highest force, and halving gains nothing
         try:
             fit = best(*_condensed(x, y, noise))
-            if narrowest or _lack_of_fit(fit, slow_um)[0] >= _SIGNIFICANCE:
+            if narrowest or lack_of_fit(fit, slow_um)[0] >= _SIGNIFICANCE:
                 return rows, fit, narrowed
         except Problem:
             if narrowest:
@@ -258,7 +258,7 @@ def _slow_squares(fit: ThresholdFit, slow_um: float) -> float:
     return slow_um**2 * float(fit.jacobian[0] @ fit.jacobian[0])
 
 
-def _lack_of_fit(fit: ThresholdFit, slow_um: float) -> tuple[float, float]:
+def lack_of_fit(fit: ThresholdFit, slow_um: float) -> tuple[float, float]:
     """Compare the means of runs of residuals with the scatter within them; return p and F."""
     size = max(len(fit.residuals) // _GROUPS, 3)
     means = block_means(fit.residuals, size)

@@ -8,7 +8,6 @@ from hsm.analysis.channels._estimators import between, line, noise_of
 from hsm.analysis.channels._load_cycles import load_cycles
 from hsm.analysis.contact._baseline import LEVEL, Baseline, sloping_baseline
 from hsm.analysis.contact._depth_error import instability_um
-from hsm.analysis.contact._zero_point import FittedContact
 from hsm.analysis.inputs import Method, Noise, Problem, Trace
 from hsm.analysis.results import Instrumented, Result, ZeroPoint
 from hsm.analysis.scales._force_plateau import (
@@ -61,7 +60,8 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
     baseline = baseline_of(depth_um, trace.force_n, method)
     surface = surface_of(trace, depth_um, baseline, method)
     problems, warnings = list(surface.problems), list(surface.warnings)
-    contact, origin_um, u_origin_um = surface.contact, surface.depth_um, surface.u_um
+    origin_um, u_origin_um = surface.depth_um, surface.u_um
+    contact = None if surface.kind == "file" else surface.contact
     force_n = baseline.taken_off(depth_um, trace.force_n) - surface.zero_n
     hold = find_hold(trace.time_s, force_n)
     if expected_n := method.force_n or scale.force_n:
@@ -82,8 +82,8 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
     found = {"f_max_n": f_max_n} | _slope_hardness(curve, held, f_max_n, method)
     hardness = u_hardness = problem = None
     if origin_um is not None:
-        warning, problem, u_origin_um = _judge_origin(
-            surface, curve, held, h_max_um, found, method, starts_unloaded=not force_n[0]
+        warning, problem = _judge_origin(
+            surface, curve, held, h_max_um, found, method, zeroed=not (force_n[0] and depth_um[0])
         )
         if warning:
             warnings.append(warning)
@@ -93,7 +93,7 @@ def analyse_martens(trace: Trace, scale: Scale, method: Method) -> Result:
         hardness = martens_mpa(f_max_n, h_max_um, method.pyramid)
         found |= _from_surface(curve, held, h_start_um, h_max_um, reloaded=len(cycles) > 1)
         if u_origin_um is not None:
-            unseen_um = _unseen_error_um(curve, contact, held, method) if contact else 0.0
+            unseen_um = _unseen_error_um(curve, surface, held, method)
             u_depth_um = math.hypot(u_origin_um, u_h_max_um, unseen_um)
             u_force = 0 if method.force_n else hold.noise_n / math.sqrt(held.stop - held.start)
             u_hardness = hardness * math.hypot(2 * u_depth_um / h_max_um, u_force / f_max_n)
@@ -127,20 +127,20 @@ def _judge_origin(
     found: dict[str, float],
     method: Method,
     *,
-    starts_unloaded: bool,
-) -> tuple[str | None, str | None, float | None]:
-    """Return a warning, a problem, and the origin's uncertainty if that can still be stated."""
+    zeroed: bool,
+) -> tuple[str | None, str | None]:
+    """Return a warning and a problem. A `zeroed` trace has a channel that starts at exactly 0."""
     if h_max_um < _LEAST_DEPTH_UM:
-        return None, "the deepest point is not below the surface", surface.u_um
+        return None, "the deepest point is not below the surface"
     if method.cycle:
-        return None, None, surface.u_um
-    warning, problem = judge_zero(curve, held.start, h_max_um, found, method, not surface.of_file)
-    if not (warning and surface.of_file):
-        return warning, problem, surface.u_um
-    # The curve cannot vouch for the file's own zero.
-    if surface.u_um is None and method.switches.extrapolates_zero and starts_unloaded:
-        return None, f"{_PERHAPS_ZEROED}: {warning}", None
-    return warning, problem, None
+        return None, None
+    warning, problem = judge_zero(
+        curve, held.start, h_max_um, found, method, surface.kind != "file"
+    )
+    # No curve vouches for the file's own zero.
+    if warning and zeroed and surface.u_um is None and method.switches.extrapolates_zero:
+        return None, f"{_PERHAPS_ZEROED}: {warning}"
+    return warning, problem
 
 
 def _held_rows(time_s: Array, force_n: Array, hold: Hold) -> slice:
@@ -222,8 +222,10 @@ def _work_without_loops(curve: Trace, end: int) -> float:
     return float(np.trapezoid(curve.force_n[:end][new], depth_um[new]))
 
 
-def _unseen_error_um(curve: Trace, contact: FittedContact, held: slice, method: Method) -> float:
+def _unseen_error_um(curve: Trace, surface: SurfaceOrigin, held: slice, method: Method) -> float:
     """Return the uncertainty of h_max that the scatter of the samples does not show."""
+    if not (contact := surface.contact) or surface.kind != "fitted":
+        return 0.0
     if not method.switches.models_depth_error:
         return _skew_um(curve, contact.zero_point, method)
     read_s = curve.time_s[held][-_last_rows(held.stop - held.start) :]

@@ -2,23 +2,33 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from hsm.analysis.contact._baseline import Baseline
-from hsm.analysis.contact._extrapolation import Extrapolated, extrapolated_contact
 from hsm.analysis.contact._first_contact import first_contact
 from hsm.analysis.contact._threshold_fit import NoFit
-from hsm.analysis.contact._zero_point import FittedContact, NoApproach, with_covariance
+from hsm.analysis.contact._zero_point import (
+    ContactModel,
+    FittedContact,
+    NoApproach,
+    with_covariance,
+)
 from hsm.analysis.inputs import Method, Problem, Trace
 from hsm.model import Array
 
+if TYPE_CHECKING:
+    from hsm.analysis.contact._extrapolation import Extrapolated
+
+OriginKind = Literal["fitted", "extrapolated", "file"]
+
 _OWN_ZERO_FORCE, _OWN_ZERO_DEPTH = 0.01, 0.03  # of the peak: how near a file must start to its zero
-_AMPLE_APPROACH = 15  # samples in free air
-_CLEAR = 3  # standard uncertainties, by which a curve contradicts the file's zero
-_TIP_SHARE = 0.01  # of the depth: by so much a real tip may mislead an extrapolation
+_AMPLE_IN_AIR, _AMPLE_IN_CONTACT = 15, 40  # samples, with which the usual fit can judge itself
+_TIP_SHARE = 0.01  # of the depth: so far a file's zero may lie outside the curve's limits
 _LATEST_START = 0.15  # of the force: above it, too much of the curve is missing
 _MOST_U = 0.1  # of the depth: a hardness with over 20 % of uncertainty is none
+_TOO_FEW = "the loading has too few or too noisy samples to extrapolate it"
 
 
 @dataclass(frozen=True)
@@ -29,45 +39,81 @@ class SurfaceOrigin:
     u_um: float | None = None
     zero_n: float = 0.0
     contact: FittedContact | None = None
-    of_file: bool = False  # it is the file's own zero
+    kind: OriginKind = "fitted"
     warnings: tuple[str, ...] = ()
     problems: tuple[str, ...] = ()
 
 
-def surface_of(trace: Trace, depth_um: Array, baseline: Baseline, method: Method) -> SurfaceOrigin:
-    """Fit the contact on `depth_um`, the trace's depth less the frame's, or else do without."""
+def surface_of(
+    trace: Trace, depth_um: Array, baseline: Baseline, method: Method, model: ContactModel = "auto"
+) -> SurfaceOrigin:
+    """Fit the contact on `depth_um`, the trace's depth less the frame's, or else do without.
+
+    Whoever names a model vouches for the tip's shape, so its fit stands however few the samples.
+    """
     force_n = baseline.taken_off(depth_um, trace.force_n)
     allowed = method.switches.extrapolates_zero and not method.cycle
     try:
-        contact = first_contact(trace, depth_um, method, baseline)
+        contact = first_contact(trace, depth_um, method, baseline, model)
     except Problem as problem:
-        curve = extrapolated_contact(depth_um, force_n) if allowed else None
+        curve = _curve(depth_um, force_n) if allowed else None
         believed = isinstance(problem, NoApproach) and _starts_at_zero(depth_um, trace.force_n)
         if believed and not (curve and _contradicts(curve, depth_um, force_n)):
-            u_um = math.hypot(curve.u_um, curve.depth_um) if curve else None
             warning = f"{problem}; depth is counted from the file's own zero"
-            return SurfaceOrigin(0.0, u_um, of_file=True, warnings=(warning,))
+            own = SurfaceOrigin(0.0, kind="file", warnings=(warning,))
+            if not curve:
+                return own
+            contact = curve.contact_at(0.0, depth_um, force_n)
+            return replace(own, u_um=curve.u_um(0), contact=contact)
         if curve:
             return _extrapolated(curve, depth_um, force_n)
         if isinstance(problem, NoApproach) or (isinstance(problem, NoFit) and not method.cycle):
             return SurfaceOrigin(None, problems=(str(problem),))
         raise
-    found = contact.zero_point
-    if allowed and (depth_um[: found.rows[1]] < found.depth_um).sum() < _AMPLE_APPROACH:
-        contact = _no_surer_than(extrapolated_contact(depth_um, force_n), contact)
-        found = contact.zero_point
-    return SurfaceOrigin(
-        found.depth_um, found.u_um, found.beta[0], contact, warnings=contact.warnings
-    )
+    if allowed and model == "auto":
+        in_air = depth_um[: contact.zero_point.rows[1]] < contact.zero_point.depth_um
+        if in_air.sum() < _AMPLE_IN_AIR or (~in_air).sum() < _AMPLE_IN_CONTACT:
+            return _from_few_samples(contact, depth_um, force_n)
+    return _at(contact, "fitted")
 
 
-def _no_surer_than(curve: Extrapolated | None, contact: FittedContact) -> FittedContact:
-    """A few samples in free air show too little of the noise for the fit's own uncertainty."""
-    if not curve or not curve.in_air or curve.u_um < contact.zero_point.u_um:
-        return contact
-    covariance = np.array(contact.zero_point.covariance)
-    covariance[0, 0] = curve.u_um**2
-    return replace(contact, zero_point=with_covariance(contact.zero_point, covariance))
+def _curve(depth_um: Array, force_n: Array) -> "Extrapolated | None":
+    from hsm.analysis.contact._extrapolation import extrapolated_contact
+
+    return extrapolated_contact(depth_um, force_n)
+
+
+def _at(contact: FittedContact, kind: OriginKind, *warnings: str) -> SurfaceOrigin:
+    found, warnings = contact.zero_point, contact.warnings + warnings
+    return SurfaceOrigin(found.depth_um, found.u_um, found.beta[0], contact, kind, warnings)
+
+
+def _refused(cause: str) -> SurfaceOrigin:
+    return SurfaceOrigin(None, problems=(f"no contact inside the data: {cause}",))
+
+
+def _if_sure(origin: SurfaceOrigin, depth_um: Array, force_n: Array) -> SurfaceOrigin:
+    deepest_um = depth_um[force_n.argmax()] - (origin.depth_um or 0)
+    return origin if (origin.u_um or 0) < _MOST_U * deepest_um else _refused(_TOO_FEW)
+
+
+def _from_few_samples(contact: FittedContact, depth_um: Array, force_n: Array) -> SurfaceOrigin:
+    """So few show too little of the noise and of the tip for the fit's own uncertainty."""
+    found, curve = contact.zero_point, _curve(depth_um, force_n)
+    if curve and not curve.limits.sharp and curve.limits.earliest_um > depth_um[0]:
+        return _extrapolated(curve, depth_um, force_n)
+    if curve:
+        u_um = curve.u_um(found.depth_um)
+    else:  # the contact is anywhere between two samples
+        after = max(int((depth_um > found.depth_um).argmax()), 1)
+        u_um = abs(depth_um[after] - depth_um[after - 1]) / math.sqrt(3)
+    if u_um <= found.u_um:
+        return _if_sure(_at(contact, "fitted"), depth_um, force_n)
+    covariance = np.array(found.covariance)
+    covariance[0, 0] = u_um**2
+    contact = replace(contact, zero_point=with_covariance(found, covariance))
+    warning = f"the trace has few samples near the contact: its u is widened to {u_um:.2g} µm"
+    return _if_sure(_at(contact, "fitted", warning), depth_um, force_n)
 
 
 def _starts_at_zero(depth_um: Array, force_n: Array) -> bool:
@@ -81,34 +127,32 @@ def _starts_at_zero(depth_um: Array, force_n: Array) -> bool:
     return bool(share < _OWN_ZERO_FORCE and off_um < _OWN_ZERO_DEPTH * depth_um[peak])
 
 
-def _contradicts(curve: Extrapolated, depth_um: Array, force_n: Array) -> bool:
+def _contradicts(curve: "Extrapolated", depth_um: Array, force_n: Array) -> bool:
     """Whether the loading curve is better evidence than the instrument's own finding."""
-    if curve.sharp:
-        zeroed = not force_n[0]  # at the first sample, which need not be the contact
-        return zeroed or not curve.confirmed or abs(curve.depth_um) > _CLEAR * curve.u_um
-    pressed = force_n[0] - curve.zero_n > 2 * _OWN_ZERO_FORCE * force_n.max()
-    apart = abs(curve.depth_um) > _CLEAR * curve.u_um + _TIP_SHARE * depth_um.max()
+    limits, margin_um = curve.limits, _TIP_SHARE * depth_um.max()
+    apart = not limits.earliest_um - margin_um < 0 < limits.latest_um + margin_um
+    if limits.sharp:
+        zeroed = not (force_n[0] and depth_um[0])  # at the first sample, which may be anywhere
+        return zeroed or apart or not curve.confirmed
+    pressed = force_n[0] - limits.zero_n > 2 * _OWN_ZERO_FORCE * force_n.max()
     return curve.confirmed and bool(pressed or apart)
 
 
-def _extrapolated(curve: Extrapolated, depth_um: Array, force_n: Array) -> SurfaceOrigin:
-    before_um, peak = depth_um[0] - curve.depth_um, int(force_n.argmax())
-    share = (force_n[0] - curve.zero_n) / (force_n[peak] - curve.zero_n)
+def _extrapolated(curve: "Extrapolated", depth_um: Array, force_n: Array) -> SurfaceOrigin:
+    start_um, zero_n = curve.limits.depth_um, curve.limits.zero_n
+    before_um = depth_um[0] - start_um
     where = f"{abs(before_um):.3g} µm {'before' if before_um > 0 else 'after'} the first sample"
     if not curve.confirmed:
-        cause = (
+        return _refused(
             f"the loading curve starts {where}, so the force was zeroed in contact or the tip is "
             "blunt; export the approach, or the lift-off"
         )
-    elif share > _LATEST_START:
-        cause = f"the trace starts at {share:.0%} of its force"
-    elif not curve.u_um < _MOST_U * (depth_um[peak] - curve.depth_um):
-        cause = "the loading has too few or too noisy samples to extrapolate it"
-    else:
-        start = "has few samples in free air" if curve.in_air else "starts in contact"
-        warning = (
-            f"the trace {start}: the zero point is extrapolated from the loading curve, to "
-            f"{where} with u = {curve.u_um:.2g} µm"
-        )
-        return SurfaceOrigin(curve.depth_um, curve.u_um, curve.zero_n, warnings=(warning,))
-    return SurfaceOrigin(None, problems=(f"no contact inside the data: {cause}",))
+    if force_n[0] - zero_n > _LATEST_START * (span_n := force_n.max() - zero_n):
+        return _refused(f"the trace starts at {(force_n[0] - zero_n) / span_n:.0%} of its force")
+    start = "starts in contact" if before_um > 0 else "has few samples near the contact"
+    warning = (
+        f"the trace {start}: the zero point is extrapolated from the loading curve, to "
+        f"{where} with u = {curve.u_um(start_um):.2g} µm"
+    )
+    contact = curve.contact_at(start_um, depth_um, force_n)
+    return _if_sure(_at(contact, "extrapolated", warning), depth_um, force_n)

@@ -32,6 +32,8 @@ def zero_point(
 ) -> None:
     """Fit the first contact, with errors in both force and depth.
 
+    With too little approach it is extrapolated, as in a replay, and has a wider uncertainty.
+
     Example: hsm zero-point approach.csv --u-depth 0.02 --u-force 0.04,0.001 --model parabola
     """
     from hsm.inputs.toml import validate
@@ -52,7 +54,8 @@ def zero_point(
 
 
 def _show(found: dict[str, Any]) -> None:
-    say("Zero point {depth_um:.6g} µm, u = {u_um:.2g} µm".format(**found), "bold")
+    origin = {"extrapolated": ", extrapolated", "file": ", the file's own"}.get(found["origin"], "")
+    say("Zero point {depth_um:.6g} µm, u = {u_um:.2g} µm".format(**found) + origin, "bold")
     beta = "β0 = {:.4g} N, β1 = {:.4g} N/µm, β2 = {:.4g} N/µm²".format(*found["beta"])
     say(f"Model {found['model']}: {beta}")
     first, last = found["rows"]
@@ -61,7 +64,7 @@ def _show(found: dict[str, Any]) -> None:
         f"lack of fit p = {found['lack_of_fit_p']:.2g}"
     )
     for name, value in (found.get("curvature", {}) | found["columns"]).items():
-        shown = value if isinstance(value, str) else f"{value:.3g}"
+        shown = f"{value:.3g}" if isinstance(value, float) else value or "does not apply"
         say(f"{name.replace('_', ' ')}: {shown}")
     for warning in found["warnings"]:
         say(warning, "yellow")

@@ -10,11 +10,12 @@ from hsm.analysis.channels._tidy import tidy
 from hsm.analysis.contact._baseline import LEVEL, sloping_baseline
 from hsm.analysis.contact._first_contact import SPHERE_SHARE, first_contact
 from hsm.analysis.contact._threshold_fit import ThresholdFit, curvatures
-from hsm.analysis.contact._zero_point import ContactModel, estimate_noise
+from hsm.analysis.contact._zero_point import ContactModel, NoApproach, estimate_noise
 from hsm.analysis.indentation import on_file_axis
 from hsm.analysis.inputs import Method, Noise, Problem, Trace
 from hsm.analysis.results import ZeroPoint
 from hsm.analysis.scales._martens import frame_free_depth_um
+from hsm.analysis.scales._surface import OriginKind, surface_of
 from hsm.errors import InputError
 from hsm.inputs.toml import validate
 from hsm.model import Model
@@ -34,6 +35,8 @@ class FileContact:
     depth_sign: int
     warnings: tuple[str, ...]
     columns: dict[str, str]
+    kind: OriginKind = "fitted"
+    of_origin: tuple[str, ...] = ()  # those of the warnings that are about the zero point
 
 
 class ZeroPointOptions(Model):
@@ -61,17 +64,19 @@ def zero_point_in_file(path: Path, asked: ZeroPointOptions) -> dict[str, Any]:
     try:
         found = contact_in_file(path, asked.columns, asked.test, asked.noise(), asked.model)
     except Problem as problem:
-        unknown = dict.fromkeys(("depth_um", "u_um", "beta", "covariance"))
+        unknown = dict.fromkeys(("depth_um", "u_um", "beta", "covariance", "origin"))
         return unknown | {"problems": [str(problem)]}
     document = found.zero_point.model_dump(mode="json")
     document |= {"problems": [], "warnings": list(found.warnings), "columns": found.columns}
-    if asked.curvature:
-        names = "parameter_effects", "intrinsic"
-        document["curvature"] = dict(zip(names, map(float, curvatures(found.fit)), strict=True))
+    document["origin"] = found.kind
+    if asked.curvature:  # they judge the usual fit's linearisation, which no other origin uses
+        sizes = map(float, curvatures(found.fit)) if found.kind == "fitted" else (None, None)
+        document["curvature"] = dict(zip(("parameter_effects", "intrinsic"), sizes, strict=True))
     if asked.plot:
         from hsm.reports.trace_plots import plot_zero_point
 
-        plot_zero_point(asked.plot, found.trace, found.zero_point, found.depth_sign, path.name)
+        title = "\n".join([path.name, *found.of_origin])
+        plot_zero_point(asked.plot, found.trace, found.zero_point, found.depth_sign, title)
     return document
 
 
@@ -92,11 +97,15 @@ def contact_in_file(
     known = validate(Noise, dict(estimate_noise(depth_um, force_n)) | noise) if noise else None
     baseline = sloping_baseline(depth_um, force_n)
     method = Method(scale="HM", noise=known)
-    contact = first_contact(tidied.trace, depth_um, method, baseline, model)
+    surface = surface_of(tidied.trace, depth_um, baseline, method, model)
+    if not (contact := surface.contact):
+        raise Problem(surface.problems[0]) if surface.problems else NoApproach
     trace = replace(tidied.trace, force_n=baseline.taken_off(depth_um, force_n))
-    found = on_file_axis(contact.zero_point, tidied.depth_sign)
-    warnings = source.notes + tidied.warnings + contact.warnings
-    return FileContact(found, contact.fit, trace, tidied.depth_sign, warnings, source.columns)
+    found, sign = on_file_axis(contact.zero_point, tidied.depth_sign), tidied.depth_sign
+    warnings = source.notes + tidied.warnings + surface.warnings
+    return FileContact(
+        found, contact.fit, trace, sign, warnings, source.columns, surface.kind, surface.warnings
+    )
 
 
 def _of_recording(source: Recording, noise: dict[str, float], model: ContactModel) -> FileContact:

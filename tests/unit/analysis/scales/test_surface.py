@@ -5,30 +5,104 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hsm.analysis.channels._tidy import tidy
 from hsm.analysis.indentation import analyse
 from hsm.analysis.inputs import Method, Trace
-from tests.support.trials.short_approach import FORCE_N, HARDNESS, Export, exported, study
+from hsm.importers._traces import read_traces
+from tests.support.trials.short_approach import (
+    FORCE_N,
+    HARDNESS,
+    Export,
+    any_export,
+    coarse_export,
+    damaged_export,
+    exported,
+    study,
+)
 
 HM = Method(scale="HM")
 BOTH = ("force", "depth")
 
 
 @pytest.mark.parametrize(
-    ("export", "widest_u"),
+    ("export", "worst", "widest_u"),
     [
-        (Export(0, 15), 0.02),
-        (Export(1, 100), 0.003),
-        (Export(3, 15), 0.006),
-        (Export(10, 15), 0.006),
-        (Export(0, 40, by_force=True), 0.02),
-        (Export(2, 20, tip=0.03), 0.05),
-        (Export(0, 30, late=0.1, origin_um=0), 0.02),
+        (Export(0, 15), 0.003, 0.07),
+        (Export(1, 100), 0.003, 0.03),
+        (Export(3, 15), 0.003, 0.06),
+        (Export(10, 15), 0.003, 0.06),
+        (Export(0, 40, by_force=True), 0.003, 0.07),
+        (Export(0, 30, late=0.1, origin_um=0), 0.003, 0.07),
+        (Export(3, 2000, noise=0.05), 0.0003, 0.007),
+        (Export(2, 20, tip=0.03), 0.02, 0.05),
+        (Export(10, 100, tip=0.03), 0.02, 0.025),
+        (Export(3, 100, tip=0.03, shape="flat"), 0.065, 0.04),
+        (Export(3, 15, tip=0.03, shape="ball"), 0.065, 0.07),
+        (Export(20, 15, tip=0.02, shape="ball"), 0.05, 0.06),
+        (Export(3, 100, tip=0.03, shape="pile-up", rounded=4, drift=10), 0.03, 0.04),
     ],
 )
-def test_a_short_or_coarse_approach_gives_a_value_that_its_uncertainty_covers(export, widest_u):
+def test_a_short_or_coarse_approach_gives_a_value_that_its_uncertainty_covers(
+    export, worst, widest_u
+):
     found = study(export, 10)
     assert found["stated"] >= 0.9 and found["covered"] >= 0.9
-    assert found["u"] < widest_u
+    assert found["worst"] < worst and found["u"] < widest_u
+
+
+@pytest.mark.parametrize("export", [any_export, coarse_export, damaged_export])
+def test_no_habit_or_damage_gives_a_value_far_beyond_its_uncertainty(export):
+    found = study(export, 50)
+    assert found["valid"] > 0.7 and found["covered"] >= 0.95 and not found["far"]
+
+
+def test_four_steps_after_an_ample_approach_give_no_sure_contact():
+    result = analyse(exported(Export(20, 4, tip=0.02, shape="ball")), HM)
+    assert result.hardness is None and "too few" in result.problems[0]
+
+
+@pytest.mark.parametrize(("channel", "size"), [("force_n", 0.2), ("depth_um", -0.4)])
+def test_a_spike_near_the_contact_is_left_out(channel, size):
+    trace = exported(Export(3))
+    getattr(trace, channel)[9] += size
+    assert analyse(trace, HM).hardness == pytest.approx(HARDNESS, rel=0.003)
+
+
+def test_a_depth_that_stands_still_under_force_gives_no_contact():
+    trace = exported(Export(3, 15, noise=0))
+    trace.depth_um[2:18] = trace.depth_um[2]
+    assert analyse(trace, HM).hardness is None
+
+
+def test_a_first_force_that_is_stuck_is_not_taken_for_free_air():
+    trace = exported(Export(0, 40, by_force=True, unloaded_to=0.1))
+    trace.force_n[:3] = trace.force_n[0]
+    assert analyse(trace, HM).hardness == pytest.approx(HARDNESS, rel=0.003)
+
+
+def test_a_level_start_above_the_force_after_lift_off_is_not_taken_for_free_air():
+    trace = exported(Export(0, 15, by_force=True, lifted=True))
+    trace.force_n[0] = trace.force_n[1] - 0.02
+    result = analyse(trace, HM)
+    assert not result.valid or abs(result.hardness - HARDNESS) < 2 * result.u_hardness
+
+
+@pytest.mark.parametrize(
+    ("name", "stride", "in_air"),
+    [
+        *(("hysitron-steel.txt", stride, in_air) for stride in (1, 10) for in_air in (-2, 0, 3)),
+        ("hysitron-pop-in.hld", 3, 10),
+    ],
+)
+def test_a_measured_trace_keeps_its_hardness_without_its_approach(
+    measured_trace, name, stride, in_air
+):
+    trace = tidy(read_traces(measured_trace(name), None)[0].trace).trace
+    whole = analyse(trace, HM)
+    before = trace.depth_um[: trace.force_n.argmax()] < whole.zero_point.depth_um
+    rows = slice(np.flatnonzero(before)[-1] + 1 - stride * in_air, None, stride)
+    cut = analyse(Trace(trace.time_s[rows], trace.force_n[rows], trace.depth_um[rows] + 20), HM)
+    assert abs(cut.hardness - whole.hardness) < 2 * cut.u_hardness < 0.3 * whole.hardness
 
 
 def test_a_few_samples_in_free_air_widen_the_fits_own_uncertainty():
@@ -57,6 +131,7 @@ def test_an_offset_of_the_force_is_not_taken_for_contact():
     [
         (Export(late=0.08, tared=BOTH, unloaded_to=0.1), "zeroed in contact"),
         (Export(2, 4, tared=BOTH), "too coarse to show it"),
+        (Export(3, 4, tared=("depth",)), "too coarse to show it"),
         (Export(late=0.45), "starts at 2"),
         (Export(1, 12, noise=60), "too few or too noisy"),
     ],
