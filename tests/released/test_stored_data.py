@@ -222,3 +222,12 @@ def test_a_record_that_is_not_laid_out_as_a_certificate_is_damaged(hsm, runs, ch
     assert f"is damaged ({named}" in hsm("verify", runs / "martens").err
     refused = hsm("certificate", runs / "martens", "--draft")
     assert refused.status == 2 and "certificate.json: is missing or damaged" in refused.err
+
+
+@pytest.mark.parametrize("sample", ["format-2", "release-7e7a092", "format-3"])
+def test_rebuilding_takes_no_stored_registers_for_damaged(hsm, tmp_path, sample):
+    with tarfile.open(STORED / f"{sample}-data-folder.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    for _ in range(2):  # the rows of its day, and then today's
+        assert hsm("runs", "--sim", "--rebuild").status == 0
+    assert not [*tmp_path.rglob("*.damaged")]
