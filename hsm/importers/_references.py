@@ -77,10 +77,13 @@ def read_references(path: Path) -> References:
         raise InputError(cause + advice) from None
     for table in tables:
         name, unused = "", []
-        roles = ["reference", *(role.name for role in _REPEATS if role.name in table.numbers)]
+        roles = _readings(table, path)
         for row, line in enumerate(table.lines):
             try:
                 name = _quantity(table, row, name)
+                if row and "unit" in table.texts and not table.texts["quantity"][row]:
+                    units = table.texts["unit"]
+                    units[row] = units[row] or units[row - 1]
                 own = roles[:1] if name == "depth" else roles
                 values = [_value(table, row, role, name) for role in own]
                 if name == "depth":
@@ -99,6 +102,18 @@ def read_references(path: Path) -> References:
         raise InputError(f"{path}: every row is marked as not to count")
     found.notes.extend(notes_of(tables))
     return found
+
+
+def _readings(table: Table, path: Path) -> list[str]:
+    """Return the roles of a row's readings. Several must be numbered from the first on."""
+    roles = ["reference", *(role.name for role in _REPEATS if role.name in table.numbers)]
+    first, last = (table.choices[role] for role in (roles[0], roles[-1]))
+    if roles[1:] and not (first.heading and first.heading.key.endswith("1")):
+        raise InputError(
+            f"{table.where(path)}: {first.description} and {last.description} could each be "
+            "what the reference instrument read; call a nominal value 'nominal'"
+        )
+    return roles
 
 
 def _quantity(table: Table, row: int, above: str) -> str:
@@ -123,10 +138,7 @@ def _value(table: Table, row: int, role: str, name: str) -> float:
     if not abs(value := float(table.numbers[role][row])) < MISSING:
         raise InputError(f"needs a value under {role}")
     heading = table.choices[role].heading
-    in_row = ""
-    for above in range(row, -1, -1) if "unit" in table.texts else ():  # it goes with the quantity
-        if (in_row := table.texts["unit"][above]) or table.texts["quantity"][above]:
-            break
+    in_row = table.texts["unit"][row] if "unit" in table.texts else ""
     in_name = parse_heading(table.texts["quantity"][row]).unit or ""
     stated = (in_row, heading.unit if heading else "", in_name * is_unit(in_name))
     if not (units := [unit for unit in stated if unit]):

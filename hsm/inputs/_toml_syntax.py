@@ -15,13 +15,12 @@ BACKSLASH = (
     "quotes, as 'D:\\runs', or with /"
 )
 # Comments, a Windows path that has no quotes or ends in a backslash, and quoted text.
-# One that is left open runs to the end, so that no
-# part of the file is searched twice.
+# Text that is left open runs to the end, so that no part of the file is searched twice.
 _QUOTED = re.compile(
     r"""(\#.* | (?<![^\n])[ \t]{0,40};.* | (?<!\S)//.*
     | "[A-Za-z]:(?:\\[^"\\\n]++)*+\\"(?=[ \t]*+(?:[\#,\]}\n]|\Z))
     | \"\"\"(?:\\[\s\S]|[^\\])*?(?:\"{3,5}|\\?\Z) | '''[\s\S]*?(?:'{3,5}|\Z)
-    | (?<==)[ \t]{0,40}[A-Za-z]:\\[^\#"'\n]*+(?=\n|\Z) | "[^"“”\\\n]*+”(?=[ \t]*+(?:\n|\Z))
+    | (?<==)[ \t]{0,40}[A-Za-z]:\\[^\#="'\n]*+(?=\n|\Z) | "[^"“”\\\n]*+”(?=[ \t]*+(?:\n|\Z))
     | "(?:\\.|[^"\\\n])*+"? | (?<![0-9])'[^'\n]*+'?
     | [“”„«][^“”"»\n]*+[“”"»]? | (?<![0-9])[‘’][^‘’'\n]*+[‘’']?
     )""",
@@ -38,8 +37,9 @@ _TEXT, _COMMENT = "\0", "\1"  # stand in for them, since no file that parses hol
 _BARE = re.compile(
     r"(=[ \t]*+)([\w.+-](?:[\w.+/'’-]|[^\S\n]++(?=[\w.])|,(?=\d++(?![\w-]*+ *=)))*+)"
 )
+# No part of a name: what follows it is a comment.
 _WHOLE_VALUE = re.compile(
-    r"[-+]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?( [^\W\d][\w/]{0,5})?|(?i:yes|no|on|off)"
+    r"[-+]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?( ([µμumk]?[msgNV]|Hz)(/\w+)?)?|(?i:yes|no|on|off)"
 )
 # A whole value with a semicolon after it, as other languages end a line
 _ENDED = re.compile(

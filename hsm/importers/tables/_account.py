@@ -118,7 +118,7 @@ class ColumnAccount:
         return found
 
     def _is_harmless(self, heading: Heading, cells: list[str]) -> bool:
-        if are_good(cells) or set(cells) == {"±"}:
+        if (are_good(cells) and len(cells) >= min(len(self.lines), SHORT)) or set(cells) == {"±"}:
             return True
         if not (words := " ".join(heading.words)):
             # A column that numbers the rows often has no name, or only "#".

@@ -31,6 +31,7 @@ TEST_WORD = re.compile(
 )
 _TREATMENT = re.compile(r"raw|roh|brut|grezz|[ck]orr|filt|smooth|mean|av[eg]|fit|net|std", re.I)
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)")
+_UNIT_FIELD = re.compile(rf"{UNIT_WORD}\s*[:=\t](.*)", re.I)
 _NO_LABEL = re.compile(rf"\W*|[(\[].*|text|name|{'|'.join(UNIT_COLUMNS)}", re.I)
 _PREAMBLE, _SAMPLED = 60, 50  # lines above a header, and of a long table, that may state a unit
 
@@ -153,9 +154,8 @@ def with_stated_units(
     sheet: Sheet, start: Start, end: int, roles: Sequence[Role]
 ) -> tuple[Sheet, Start]:
     """Move into the headings a unit that stands after each value, in a column, or above."""
-    if (short := isinstance(sheet.rows, list)) and any(
-        role.name == "unit" and role.keys for role in roles
-    ):
+    short = isinstance(sheet.rows, list)
+    if short and any(role.keys == UNIT_COLUMNS for role in roles):  # each row's unit is read
         sheet, start = _with_column_of_units(sheet, start, end)
     headings = list(start.headings)
     body = sheet.rows[start.body : min(end, start.body + (SHORT if short else _SAMPLED))]
@@ -237,9 +237,7 @@ def _unit_over(row: list[str], place: int, valued: dict[int, Role]) -> list[str]
 def _units_above(lines: list[str], role: Role, general: bool) -> list[str]:
     """Read such as "Force unit: mN", and if `general`, also "Units: s, N, µm"."""
     texts = []
-    for found in filter(
-        None, (re.search(rf"(?i){UNIT_WORD}\s*[:=\t](.*)", line) for line in lines)
-    ):
+    for found in filter(None, map(_UNIT_FIELD.search, lines)):
         name = re.search(r"\w(.*\w)?", found.string[: found.start()])
         if role.is_named_by(parse_heading(name[0])) if name else general:
             texts.append(found[1])

@@ -58,9 +58,8 @@ def struck_out(heading: Heading, cells: dict[int, str]) -> list[int] | None:
     """Return the lines that a column of marks strikes out, or None if it holds no marks."""
     words = " ".join(heading.words)
     if REMARK.search(words) or not may_be_a_mark(heading):  # only a cell that says nothing else
-        return [
-            n for n, cell in cells.items() if _BAD.fullmatch(cell.casefold().strip("."))
-        ] or None
+        struck = [n for n, cell in cells.items() if _BAD.fullmatch(cell.casefold().strip("."))]
+        return struck or None
     filled = {*filter(None, cells.values())}
     is_ticked = filled == {"0", "1"} or filled <= {*"✓✔☑✗✘☐*"}
     if _OF_REFERENCE.search(words) and not (is_ticked or are_marks([*filled])):

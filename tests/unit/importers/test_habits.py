@@ -25,17 +25,6 @@ READINGS = [["d1 (um)", "d2 (um)"], [203, 203], [203, 203]]
 HV = 0.1891 * 98.0665 / 0.203**2
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(content):
-        (path := tmp_path / "t").write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        return path
-
-    return write
-
-
 def ramp(path):
     (found,) = read_traces(path)
     assert found.trace.force_n == pytest.approx(2 * found.trace.time_s)
@@ -261,9 +250,10 @@ def squeezed():
         ("Objective factor: 1.01\nd1 (um),d2 (um)\n203,203\n", "Objective factor"),
         ("No,d1 (um),d2 (um)\n1 (trial),209,209\n2,203,203\n", "'1 (trial)' on line 2"),
         ("d1 (um),d2 (um),Status\n203,203,OK\n209,209,NOK\n", "remarks 'NOK' on line 3"),
+        ("d1 (um),d2 (um),Seen\n203,203,OK\n209,209,\n", "columns not used: 'Seen'"),
         ("d1 (um),d2 (um),Indentation quality\n203,203,cracked\n", "Indentation quality"),
     ],
-    ids=["ods comment", "squeezed", "merged", "factor", "number", "status", "quality"],
+    ids=["ods comment", "squeezed", "merged", "factor", "number", "status", "ticks", "quality"],
 )
 def test_what_is_said_of_a_reading_is_reported(file, content, note):
     assert note in " ".join(evaluate_readings(file(content), "HV 10")["notes"])
@@ -294,6 +284,8 @@ def test_a_verification_as_people_type_it(file, content):
     assert found.depths_um == [pytest.approx((100, 101))]
 
 
-def test_repeats_of_a_depth_in_one_row_are_refused(file):
+def test_repeats_of_a_depth_or_beside_a_reference_are_refused(file):
+    with pytest.raises(InputError, match="'reference' and 'reading 2' could each be"):
+        read_references(file("quantity,reference,reading 1,reading 2,unit\nF,1471,1480,1481,N\n"))
     with pytest.raises(InputError, match="line 2: has several readings"):
         read_references(file("quantity,reading 1,reading 2,indicated,unit\ndepth,1,2,1,um\n"))

@@ -102,6 +102,7 @@ def test_what_can_mean_one_thing_is_read(read, typed, meant):
         ("number = 10²", "is not a number"),
         ("number = 45 HRC", "'45 HRC' is not a number"),
         ("name = A #2", "between quotes"),
+        ("name = 12 A #2", "not valid TOML"),
         ("name = 2024_001", "valid string"),
         ("number: 4", "Write ="),
         ("count = 1\ncount = 2", "twice"),

@@ -22,17 +22,6 @@ ROWS = [["lab", "value", "U"], ["A", 45.1, 0.3], ["B", 45.2, 0.3], ["C", 45.9, 0
 
 
 @pytest.fixture
-def file(tmp_path):
-    def write(content):
-        (path := tmp_path / "t").write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        return path
-
-    return write
-
-
-@pytest.fixture
 def read(file):
     """Return the laboratories, and the notes as one text."""
 
