@@ -72,7 +72,8 @@ def contact_limits(points: LoadingPoints) -> ContactLimits:
     sharp = parabola.misfits.min() < min(blunt.misfits.min(), slow.misfits.min()) + _SHARP
     depth_um, zero_n = parabola.best() if sharp else (blunt.best() + slow.best()) / 2
     gammas_um, zeros_n = np.r_[blunt.gammas_um, slow.gammas_um], np.r_[blunt.zeros_n, slow.zeros_n]
-    hidden_um = min(x[_first_loaded(points, blunt.zeros_n[-1])], depth_um + _BLUNTEST_UM)
+    loaded = min(split(y - _LOADED * points.u_n, blunt.zeros_n[-1]), len(x) - 1)
+    hidden_um = min(x[loaded], depth_um + _BLUNTEST_UM)
     return ContactLimits(
         depth_um=float(depth_um),
         earliest_um=float(gammas_um.min()),
@@ -81,13 +82,6 @@ def contact_limits(points: LoadingPoints) -> ContactLimits:
         lowest_zero_n=float(zeros_n.min()),
         sharp=bool(sharp),
     )
-
-
-def _first_loaded(points: LoadingPoints, zero_n: float) -> int:
-    """Return the first point that clearly bears a force. A level start bears none."""
-    least_n = points.force_n - _LOADED * points.u_n
-    above_zero, above_first = split(least_n, zero_n), split(least_n, points.force_n[0])
-    return min(max(above_zero, above_first if above_first > 1 else 0), len(least_n) - 1)
 
 
 class _Curves:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hsm.analysis.channels._estimators import median, noise_on_bend, split
 from hsm.analysis.channels._load_cycles import load_cycles
@@ -120,7 +121,7 @@ def _noise(values: Array, count: int) -> float:
     return float(max(found, _RESOLUTION * np.ptp(values[:count])))
 
 
-def _sound_rows(x: Array, y: Array, noise: Noise) -> np.typing.NDArray[np.intp]:
+def _sound_rows(x: Array, y: Array, noise: Noise) -> NDArray[np.intp]:
     """Leave out both sides of a step back, as a spike makes, and a force that is stuck."""
     back = (np.diff(x) < -_BACK * noise.depth_um) | (np.diff(y) < -_BACK * noise.force_n)
     stuck = (np.diff(y) == 0) & (y[1:] != 0)  # some instruments write zeros in free air

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from hsm.analysis.channels._tidy import tidy
+from hsm.analysis.contact._extrapolation import extrapolated_contact
 from hsm.analysis.indentation import analyse
 from hsm.analysis.inputs import Method, Trace
 from hsm.importers._traces import read_traces
@@ -54,6 +55,17 @@ def test_a_short_or_coarse_approach_gives_a_value_that_its_uncertainty_covers(
 def test_no_habit_or_damage_gives_a_value_far_beyond_its_uncertainty(export):
     found = study(export, 50)
     assert found["valid"] > 0.7 and found["covered"] >= 0.95 and not found["far"]
+
+
+def test_a_force_that_has_drifted_by_the_lift_off_does_not_fix_the_contact():
+    result = analyse(exported(any_export(6028, shape="pile-up"), 6028), HM)
+    assert not result.valid or abs(result.hardness - HARDNESS) < 2 * result.u_hardness
+
+
+def test_a_leap_of_the_depth_under_force_is_not_the_contact():
+    trace = exported(Export(3, 300))
+    trace.depth_um[200:] += 8
+    assert extrapolated_contact(trace.depth_um, trace.force_n).limits.depth_um < 22
 
 
 def test_four_steps_after_an_ample_approach_give_no_sure_contact():
