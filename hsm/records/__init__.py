@@ -5,6 +5,7 @@
     recording     One indentation's raw data, and the one way from them to a result
     journal       The append-only file of a running indentation
     hdf5          The lasting file of an indentation
+    _hdf5_heaps   The damage on which the HDF5 library would hang
     entry         An indentation without its samples, and its JSON
     amendments    Settled queries, corrected readings, withdrawals, stops and resumptions
     certificates  The request and the record of a certificate, and its files

@@ -16,6 +16,7 @@ from hsm.analysis.results import Result
 from hsm.errors import InputError
 from hsm.inputs._limits import SAMPLES
 from hsm.inputs.units import factor
+from hsm.records._hdf5_heaps import has_endless_heap
 from hsm.records.durable import patiently, written_whole
 from hsm.records.recording import CHANNELS, Header, Recording, RecordingEnd, _require_sound
 from hsm.records.run import FORMAT_VERSION, require_known_format
@@ -80,6 +81,8 @@ def _open_despite_lock(path: Path) -> Any:
 def _opened(path: Path) -> Iterator[Any]:
     try:
         with patiently(lambda: _open_despite_lock(path), path) as file:
+            if has_endless_heap(path):
+                raise InputError("its texts cannot be read")
             yield file
     except InputError as error:
         if str(path) in str(error):

@@ -16,7 +16,7 @@ INPUTS |= {"records": 6, "old-records": 8, "registers": 18, "pictures": 8, "othe
 # Inputs that must stay among them: endless lines, no rows, and numbers that overflow or underflow.
 ONCE_FAILED = {
     "labview": [117, 1415, 1264, 1001300, 2001688],
-    "hdf5": [9421, 1002452, 1011913, 3000681, 4001488, 4005917],
+    "hdf5": [9421, 1002452, 1011913, 3000681, 4001488, 4005917, 6009345],
     "tables": [1002846, 1006902, 1007942, 1008719, 1010712, 2014810],
     "workbooks": [1000493, 1020134],
     "records": [1000921, 3000134, 4000448, 5003682],

@@ -1,4 +1,4 @@
-"""Reading an HDF5 file that another program has open."""
+"""Reading an HDF5 file that another program has open, or that would hang the library."""
 
 import subprocess
 import sys
@@ -8,6 +8,7 @@ import pytest
 
 from hsm.errors import InputError
 from hsm.records.hdf5 import read_recording
+from tests.support.harness import HSM
 from tests.support.windows import held, held_for_a_moment, only_on_windows
 
 VIEWER = "import h5py, sys; file = h5py.File(sys.argv[1], 'r+'); print(flush=True); input()"
@@ -29,6 +30,17 @@ def test_a_viewers_lock_does_not_keep_a_file_from_being_read(path):
             assert list(read_recording(path).force_n) == [1, 2]
         finally:
             viewer.communicate(b"\n")
+
+
+def test_zeros_in_place_of_its_texts_are_named_at_once(path):
+    data = bytearray(path.read_bytes())
+    first = data.index(b"GCOL") + 16
+    data[first : first + 512] = bytes(512)
+    path.write_bytes(data)
+    # In a process of its own, since nothing can interrupt the library.
+    command = [*HSM, "replay", path, "--scale", "HM"]
+    said = subprocess.run(command, capture_output=True, timeout=120)
+    assert b"is damaged (its texts cannot be read)" in said.stderr
 
 
 @only_on_windows
