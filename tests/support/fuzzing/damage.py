@@ -50,13 +50,13 @@ WORDS += [b"[" * 5000, b'{"a":' * 5000, b"a." * 5000, b" " * 50_000, b"," * 50_0
 
 
 def damaged(data, suffix, chance):
-    """Return a file's bytes after one to three changes. `chance` is a `random.Random`."""
+    """Return a file's bytes after a few changes. `chance` is a `random.Random`."""
     for _ in range(chance.choice([1, 1, 1, 2, 3])):
         change = chance.choice(_CHANGES.get(suffix, _OF_TEXT))
         # An earlier change may have left nothing that this one can parse.
         with suppress(Exception):
             data = change(data, chance)
-    return data
+    return _sector(data, chance) if chance.random() < 0.05 else data
 
 
 def _bytes(data, chance):
@@ -76,6 +76,13 @@ def _bytes(data, chance):
             lambda: data[:at],
         ]
     )()
+
+
+def _sector(data, chance):
+    """Put zeros in place of a sector or a page, as a power cut or a failing disk does."""
+    size = chance.choice([512, 4096])
+    at = size * chance.randrange(min(len(data), chance.choice([40_000, len(data)])) // size + 1)
+    return data[:at] + bytes(len(data[at : at + size])) + data[at + size :]
 
 
 def _word(data, chance):
