@@ -33,13 +33,14 @@ _LONE_BACKSLASHES = re.compile(r'"[^\\"\'\n]*+(\\[^\\"\'\n]++)++"')
 _CURLY = re.compile(r"""(?:[“”„«]|"(?=.*”$))([^'\n]*)[“”"»]|[‘’]([^'\n]*)[‘’']""")
 _FENCED = re.compile(r"(\s*+)```\w*[ \t]*(\n[\s\S]*\n)[ \t]*```\s*")
 _TEXT, _COMMENT = "\0", "\1"  # stand in for them, since no file that parses holds either
+_DROPPED = "\2"  # and for a comment that has no place
 # An unquoted value after its key. A comma belongs to it unless another key follows.
 _BARE = re.compile(
-    r"(=[ \t]*+)([\w.+-](?:[\w.+/'’-]|[^\S\n]++(?=[\w.])|,(?=\d++(?![\w-]*+ *=)))*+)"
+    r"(=[ \t]*+)([\w.+-](?:[\w.+/'’-]|[^\S\n]++(?=[\w.])|,(?=\d++(?![\w-]*+ *=)))*+(?: ?%)?)"
 )
 # No part of a name: what follows it is a comment.
 _WHOLE_VALUE = re.compile(
-    r"[-+]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?( ([µμumk]?[msgNV]|Hz)(/\w+)?)?|(?i:yes|no|on|off)"
+    r"[-+]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?( ([µμumk]?[msgNV]|Hz)(/\w+)?| ?%)?|(?i:yes|no|on|off)"
 )
 # A whole value with a semicolon after it, as other languages end a line
 _ENDED = re.compile(
@@ -78,7 +79,7 @@ def valid_toml(text: str) -> str:
     """
     if fenced := _FENCED.fullmatch(text):
         text = fenced[1] + fenced[2]
-    if _TEXT in text or _COMMENT in text:
+    if any(mark in text for mark in (_TEXT, _COMMENT, _DROPPED)):
         return text
     pieces = _QUOTED.split(text)
     quoted = [*map(_straight, pieces[1::2])]
@@ -88,9 +89,31 @@ def valid_toml(text: str) -> str:
     parts[::2] = map(plain, parts[::2])
     code = "".join(parts)
     _refuse_traps(code)
-    code = _TYPED_LIST.sub(_as_list, _ENDED.sub(r"\1", code))
+    code = _TYPED_LIST.sub(_as_list, _ENDED.sub(r"\1", _tables_on_one_line(code)))
     code, rest = _BARE.sub(_as_toml, code), iter(quoted)
-    return re.sub(f"[{_TEXT}{_COMMENT}]", lambda _: next(rest), code)
+    return re.sub(
+        f"[{_TEXT}{_COMMENT}{_DROPPED}]", lambda mark: next(rest) * (mark[0] != _DROPPED), code
+    )
+
+
+def _tables_on_one_line(code: str) -> str:
+    """Mend what only TOML 1.1 allows between braces: line breaks, and a comma at the end.
+
+    The line breaks follow the table, so that the other lines keep their numbers.
+    """
+    parts, opened, breaks = re.split(rf"([][{{}}\n{_COMMENT}])", code), list[str](), 0
+    for place in range(1, len(parts), 2):
+        if (mark := parts[place]) in "[{":
+            opened.append(mark)
+        elif mark in "]}":
+            del opened[-1:]
+        elif opened[-1:] == ["{"]:
+            parts[place], breaks = " " if mark == "\n" else _DROPPED, breaks + (mark == "\n")
+        elif mark == "\n":
+            parts[place], breaks = "\n" * (breaks + 1), 0
+    if opened:  # the parser is to name the line that is left open
+        return code
+    return re.sub(rf",([ \t{_DROPPED}]*+}})", r"\1", "".join(parts))
 
 
 def _straight(quoted: str) -> str:
@@ -142,7 +165,7 @@ def _as_toml(found: re.Match[str]) -> str:
     equals, value = found.groups()
     if value.lower() in ("true", "false"):
         return equals + value.lower()
-    after = found.string[found.end() : found.end() + 80].lstrip(" \t")[:1]
+    after = found.string[found.end() : found.end() + 80].lstrip(f" \t{_DROPPED}")[:1]
     # In `block = A #2`, the rest may be meant as part of the name.
     unsure = after == _COMMENT and not _WHOLE_VALUE.fullmatch(value)
     if unsure or after not in ("", "\n", ",", "}", _COMMENT) or _is_toml(value):

@@ -38,7 +38,8 @@ def read_toml(path: Path, model: type[M]) -> M:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     # A code page in the comments alone changes nothing; in a name it must not be guessed.
-    if unknown_letter and not str(tables).isascii():
+    # Every Windows code page of Europe has µ, ° and ± in the same place.
+    if unknown_letter and not re.sub("[µ°±]", "", str(tables)).isascii():
         raise unknown_letter
     found = validate(model, tables, str(path))
     if key := next(_flags_taken_for_numbers(tables, found, ""), None):

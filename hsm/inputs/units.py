@@ -62,8 +62,9 @@ ANGLE = _spelled({"° deg degree degrees": 1.0, "′ ' arcmin": 1 / 60})
 ANGLE |= {"rad": math.degrees(1), "mrad": math.degrees(1e-3)}
 WARMING = _spelled({"k °c degc": 1.0, "mk": 1e-3, "°f degf": 5 / 9})  # of differences only
 _QUANTITIES = (TIME, FORCE, LENGTH, VELOCITY, ANGLE, WARMING)
-# µ also comes as Greek mu, doubly encoded, or in a DOS, Greek or East Asian code page.
-_MICRO = re.compile("Âµ|Î¼|¦Ì|ƒÊ|¥ì|£g|[µμΜæì]")
+# µ also comes as Greek mu, doubly encoded, or in a DOS, Greek or East Asian code page,
+# and as TeX and Origin write it.
+_MICRO = re.compile(r"Âµ|Î¼|¦Ì|ƒÊ|¥ì|£g|[µμΜæì]|\$\\mu\$|\\g\(m\)")
 _CYRILLIC = {"с": "s", "мс": "ms", "мин": "min", "мм": "mm", "мкм": "um", "нм": "nm"}
 _CYRILLIC |= {"н": "n", "кн": "kn", "мн": "mn", "кгс": "kgf", "гс": "gf"}
 # A Russian Windows file is read as a Western one.

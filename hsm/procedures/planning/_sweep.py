@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -77,6 +77,26 @@ def plan_sweep(config: MachineConfig, plan: SweepPlan, *, refuse_infeasible: boo
             name = block.block or f"{block.nominal:g} {block.scale}"
             raise InputError(f"{name}: {error}", error.field) from None
     return planner.new_run(config, "sweep", plan, seed, parts)
+
+
+def doubts(plan: SweepPlan, block: SweepBlock) -> list[str]:
+    """Warn of levels such as [1,8,2,8]: valid, but more likely 1.8 and 2.8."""
+    found = []
+    for name in FACTORS:
+        values = getattr(block, name) or getattr(plan, name)
+        if len(values) < 4 or len(values) % 2 or any(value % 1 for value in values):
+            continue
+        meant = [float(f"{a:.0f}.{b:.0f}") for a, b in zip(values[::2], values[1::2], strict=True)]
+        if _in_order(meant) and not _in_order(values):
+            found.append(
+                f"{name} has the levels {', '.join(f'{x:g}' for x in sorted({*values}))}. If its "
+                f"commas are decimal ones, write {', '.join(map(str, meant))}."
+            )
+    return found
+
+
+def _in_order(values: Sequence[float]) -> bool:
+    return [*values] in (sorted(values), sorted(values, reverse=True))
 
 
 def _plan_block(
@@ -227,7 +247,8 @@ def preview(
     run = plan_sweep(config, plan, refuse_infeasible=False)
     estimates = [estimate(part, repeatability, non_uniformity) for part in run.parts]
     blocks: list[planned.PreviewedBlock] = []
-    for part, expected in zip(run.parts, estimates, strict=True):
+    for block, part, expected in zip(plan.blocks, run.parts, estimates, strict=True):
+        expected["text"][:0] = doubts(plan, block)
         curve = planner.first_curve(config, part.scale, part.block.nominal)
         points: list[planned.DesignPoint] = []
         for cycle in _conditions(part):

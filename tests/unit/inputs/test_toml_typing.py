@@ -13,7 +13,7 @@ from hsm.errors import InputError
 from hsm.inputs._toml_syntax import valid_toml
 from hsm.inputs.toml import read_toml
 from hsm.model import Model, Text
-from hsm.procedures.planning._sweep import SweepPlan
+from hsm.procedures.planning._sweep import SweepPlan, doubts
 from hsm.uncertainty.specification import BudgetFile
 
 NBSP = "\u00a0"
@@ -21,6 +21,7 @@ NBSP = "\u00a0"
 
 class Form(Model):
     number: float = 0
+    u_relative: float = 0
     count: int = 0
     rate: Literal[100, 1000] = 100
     kind: Literal["brinell", "vickers"] = "vickers"
@@ -50,6 +51,12 @@ def read(tmp_path):
         ("number = 9.805\u202f34", {"number": 9.80534}),
         ("number = −0,25", {"number": -0.25}),
         ("number = .5", {"number": 0.5}),
+        ("u_relative = 0,5 % # of F", {"u_relative": 0.005}),
+        ("pair = { a = 1, b = 2, }", {"pair": {"a": 1, "b": 2}}),
+        (
+            'pair = { # N\n a = 1,5, # N\n b = 2 # }\n}\nname = "A"',
+            {"pair": {"a": 1.5, "b": 2}, "name": "A"},
+        ),
         ('number = "4,5"', {"number": 4.5}),
         ("\u200bnumber ＝ ４５", {"number": 45}),
         (f"count = 10{NBSP}000", {"count": 10_000}),
@@ -163,3 +170,22 @@ def test_a_pasted_machine_file_is_read_and_can_be_amended(tmp_path):
     assert config == read_machine_file(good)
     amended = amended_machine_file(config, pasted, pasted, {"mechanics": {"backlash_um": 2}})
     assert tomllib.loads(amended)["mechanics"]["backlash_um"] == 2
+
+
+def test_lines_keep_their_numbers_after_a_table_over_several(read):
+    with pytest.raises(InputError, match=r"line 4.*'count 3'"):
+        read("pair = {\n a = 1,\n}\ncount 3")
+
+
+def test_a_micro_sign_needs_no_known_code_page(tmp_path):
+    (path := tmp_path / "ansi.toml").write_bytes('name = "µm"'.encode("cp1252"))
+    assert read_toml(path, Form).name == "µm"
+
+
+@pytest.mark.parametrize(
+    ("levels", "meant"),
+    [("1,8,2,8,3,8", "1.8, 2.8, 3.8"), ("1,5,2,3", "1.5, 2.3"), ("1,2,3,4", ""), ("1,1,2,2", "")],
+)
+def test_levels_that_may_have_decimal_commas_are_read_with_a_warning(read, levels, meant):
+    plan = read(f't_aa = [{levels}]\n[[blocks]]\nscale = "HRC"\nnominal = 45', SweepPlan)
+    assert [meant in doubt for doubt in doubts(plan, plan.blocks[0])] == [True] * bool(meant)
