@@ -127,7 +127,9 @@ def _of_each_channel(table: Table, keys: str) -> _Fields:
 def _seconds(key: str, text: str) -> float | None:
     """Read a span of time, or a rate as its step. The unit may stand in the key."""
     # A comma before three digits may group thousands.
-    found = re.fullmatch(r"(\d{1,9}(?:\.\d+|(?<=\b0),\d+|,\d\d?)?(?:[eE]-?\d)?)\s*(\D*)", text)
+    found = re.fullmatch(
+        r"(\d{1,9}(?:\.\d+|(?<=\b0),\d+|,\d\d?)?(?:[eE][-+]?0{0,2}\d)?)\s*(\D*)", text
+    )
     if not found:
         return None
     unit = unit_key(found[2] or parse_heading(key).unit or "")

@@ -27,6 +27,7 @@ from hsm.model import Array
 from hsm.uncertainty.comparison import Report
 
 _UNCERTAINTY_WORDS = r"uncertaint|unsicherheit|incertitude|incertezza|incertidumbre"
+_STATISTICS = ("MIN", "MAX", "SD", "STD")  # in capitals, these may be laboratories
 _ROLES = (
     BLOCK,
     Role(
@@ -34,12 +35,13 @@ _ROLES = (
         ("lab", "laboratory", "institute", "nmi", "participant"),
         is_text=True,
         otherwise=r"^(lab|institut|istituto|teilnehmer|part[ei]cipant|code$)",
+        names=_STATISTICS,
     ),
     Role(
         "value",
         ("value", "hardness", "result", "mean"),
-        otherwise=r"^(?!u\b|ref|nom)(?!.*(uncert|dev|level|scale|nom))"
-        r"((\w+ )?(value|hardness|result|mean)\b|(mess|mittel)?wert|h(a|ae)rte\b|ergebnis"
+        otherwise=r"^(?!u\b|ref|nom)(?!.*(uncert|dev|\bst?d\b|level|scale|nom))"
+        r"((\w+ )?(values?|hardness|results?|mean)\b|(mess|mittel)?wert|h(a|ae)rte\b|ergebnis"
         r"|val(eur|ore?)|dure(te|z+a)|r[ei]sulta|[hxy] ?([ij]|lab)?$"
         r"|(measured|reported)$|h[rvbk]\w{0,2}( \d+)*( \w+)?$)",
     ),
@@ -59,7 +61,11 @@ _ROLES = (
     SCALE,
     aside("unit", r"^(units?|einheit|unite|unita|unidad)$"),
     aside("load", r"^(test )?(load|force)$|^(pruf|pruef)?(kraft|last)$|^(charge|carico|carga)$"),
-    aside("level", r"^(hardness )?level|^(test|indenter|quantity|measurand)$"),
+    aside(
+        "level",
+        r"^(hardness )?level|^(test|indenter|quantity|measurand|nominal( hardness| value)?)$"
+        r"|^(art[ei]fact |block )?(serial|s n)( n[or]| number)?$",
+    ),
     aside("date", r"\bdate\b|datum|^(data|fecha|day|days)$"),
 )
 _KNOWN = Known(
@@ -75,9 +81,15 @@ _KNOWN = Known(
 _SHARES = {"%": 0.01, "percent": 0.01, "‰": 1e-3, "ppm": 1e-6}
 _CONFIDENCE = re.compile(r"\b(68|9[059])([.,]\d+)? ?%")
 _REFERENCE_LAB = re.compile(r"ref(erence|erenz)?\.?", re.I)
+_REPEAT = re.compile(
+    r"(?i)(?<=\w{3})[ _-]{0,3}(\d|\([^()]*\))$"
+    r"|[ _-](i{1,3}|start|end|before|after|first|last|initial|final|repeat)$"
+)
+_ANONYMOUS = re.compile(r"(?i)lab|nmi|part|inst|teiln|code|.*\d$")  # begins a numbered name
 _FLAGGED = re.compile(r"(?i)^[#(]|[*†‡]|exclu|withdrawn|outlier|\bnot\b")
 _STANDARD = re.compile(r"standard|\bstd|\btip[oi]|-type|^u_?c\b|1 ?(σ|sigma)", re.I)
 _DITTO = ("", '"', "''", "〃", "”", "ditto", "idem", "dto.")
+_ALIKE = 0.1  # of the weighted mean's uncertainty: one so near may be that, rounded
 _ROUNDING = 0.05  # of the least uncertainty: a value so near a mean is that mean, rounded
 
 
@@ -88,12 +100,14 @@ def read_reports(
 
     `U` is taken to be expanded with k = 2, unless the file or `k` says otherwise.
     """
-    tables, reports = read_tables(path, _ROLES, columns, known=_KNOWN), list[Report]()
+    tables = read_tables(path, _ROLES, columns, known=_KNOWN, side_by_side=True)
+    reports: list[Report] = []
     of_coverage = [text for table in tables for text in table.remarks if coverage_factors([text])]
     for number, table in enumerate(tables, 1):
         table = _without_reference(table)
         replace(table, texts={"lab": table.texts["lab"]}).require_complete(path)
-        own_name = (table.sheet or table.title or f"table {number}") if tables[1:] else path.stem
+        own_name = ", ".join(filter(None, [table.sheet, table.beside])) or table.title
+        own_name = (own_name or f"table {number}") if tables[1:] else path.stem
         if not coverage_factors(table.remarks):  # one statement may serve all the tables
             table = replace(table, remarks=(*table.remarks, *of_coverage))
         u = _uncertainties(table, path) / _coverage_factors(table, path, k)
@@ -113,23 +127,51 @@ def read_reports(
     blocks = _one_spelling(_shortest([report.block for report in reports]))
     labs = _one_spelling([report.lab for report in reports])
     named = [replace(r, block=b, lab=lab) for r, b, lab in zip(reports, blocks, labs, strict=True)]
-    return named, replace(tables[0], notes=notes_of(tables))
+    return named, replace(tables[0], notes=[*notes_of(tables), *_of_like_names(labs)])
+
+
+def _of_like_names(labs: list[str]) -> list[str]:
+    """Note names such as "PTB (start)" and "PTB (end)", which may be one laboratory's repeats."""
+    stems: dict[str, list[str]] = {}
+    for lab in dict.fromkeys(labs):
+        stems.setdefault(_key(_REPEAT.sub("", lab)), []).append(repr(lab))
+    return [
+        f"{listed(names)} count as separate laboratories; if they are repeats, give them one name"
+        for stem, names in stems.items()
+        if names[1:] and not _ANONYMOUS.match(stem)
+    ]
 
 
 def _without_reference(table: Table) -> Table:
-    """A row that is called "Reference" is a laboratory, unless it is the mean of its block."""
-    blocks = np.array(_blocks(table, ""))
+    """A row called "Reference" or "MIN" is a laboratory, unless it is just that of its block."""
+    blocks, labs = np.array(_blocks(table, "")), table.texts["lab"]
     x, u = table.numbers["value"], table.numbers["uncertainty"]
-    called = np.array([bool(_REFERENCE_LAB.fullmatch(lab)) for lab in table.texts["lab"]])
-    derived = []
-    for row in np.flatnonzero(called).tolist():
-        others = (blocks == blocks[row]) & ~called & (u > 0)
-        means = [np.average(x[others], weights=u[others] ** p) for p in (0, -2) if others.sum() > 1]
-        if any(abs(x[row] - mean) < _ROUNDING * u[others].min() for mean in means):
-            derived.append(row)
-        taken = "left out as the others' mean" if row in derived else "taken for a laboratory"
-        table.notes.append(f"{table.texts['lab'][row]!r} on line {table.lines[row]} is {taken}")
-    return table.only([row for row in range(len(x)) if row not in derived])
+    called = np.array([lab in _STATISTICS or bool(_REFERENCE_LAB.fullmatch(lab)) for lab in labs])
+    # Under any name, a reference value has the least uncertainty of its block.
+    least = {blocks[row]: row for row in np.argsort(-u).tolist() if not called[row]}
+    left_out = set()
+    for row in sorted({*np.flatnonzero(called).tolist(), *least.values()}):
+        lab = labs[row]
+        others = (blocks == blocks[row]) & ~called & (u > 0) & (np.arange(len(labs)) != row)
+        derived = others.sum() > 1 and _is_derived(lab, x[row], x[others], u[others])
+        where = f"{lab!r} on line {table.lines[row]}"
+        if called[row] and derived:
+            what = lab if lab in _STATISTICS else "mean"
+            table.notes.append(f"{where} is left out as the others' {what}")
+            left_out.add(row)
+        elif called[row]:
+            table.notes.append(f"{where} is taken for a laboratory")
+        elif derived and abs(u[row] * np.linalg.norm(1 / u[others]) - 1) < _ALIKE:
+            table.notes.append(f"{where} looks like the others' mean, but counts as a laboratory")
+    return table.only([row for row in range(len(labs)) if row not in left_out])
+
+
+def _is_derived(lab: str, value: float, x: Array, u: Array) -> bool:
+    if lab in ("SD", "STD"):
+        return bool(value <= np.ptp(x))
+    means = [np.average(x, weights=u**power) for power in (0, -2)]
+    alike = {"MIN": [x.min()], "MAX": [x.max()]}.get(lab, means)
+    return any(abs(value - each) < _ROUNDING * u.min() for each in alike)
 
 
 def _heading(table: Table, role: str) -> Heading:
@@ -169,7 +211,8 @@ def _coverage_factors(table: Table, path: Path, passed: float | None) -> Array |
     """Return the k of the uncertainties: by a column, the heading, the text around, or `--k`."""
     heading, where = _heading(table, "uncertainty"), table.where(path)
     column, in_heading = table.numbers.get("k"), coverage_factors([heading.text])
-    small = bool(re.match(r"u(?![a-z]{3})", heading.name)) and "exp" not in heading.name
+    small = bool(re.match(r"u(?![a-z]{3})", heading.name)) or heading.name.endswith(" u")
+    small = small and "exp" not in heading.name.lower()
     if not in_heading and _is_standard(table, heading, small):
         if passed not in (None, 1):
             raise InputError(f"{where}: {heading.text!r} is a standard uncertainty; leave out --k")
@@ -238,9 +281,13 @@ def _blocks(table: Table, own_name: str) -> list[str]:
     loads = [
         f"{float(x):g}" if x.replace(".", "", 1).isdecimal() else x for x in _filled(table, "load")
     ]
-    # A column that only numbers the rows sets nothing apart.
-    levels = _filled(table, "level") if len({*_filled(table, "level")}) < count else [""] * count
+    # A column in which no two laboratories agree sets nothing apart.
+    levels = _filled(table, "level")
+    if len({*levels}) == len({*zip(levels, table.texts["lab"], strict=True)}):
+        levels = [""] * count
     blocks = _filled(table, "block") if "block" in table.texts else [own_name] * count
+    if table.beside and "block" in table.texts:
+        levels = [f"{table.beside} {level}".strip() for level in levels]
     return ["\t".join(parts) for parts in zip(blocks, scales, loads, levels, strict=True)]
 
 

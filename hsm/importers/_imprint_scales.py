@@ -17,6 +17,10 @@ from hsm.inputs.units import factor
 
 _FAMILIES = {"HV": "vickers", "HK": "knoop", "HBW": "brinell", "HBS": "steel ball"}
 _SIZED = re.compile(r"([\d.,'’\s]*\d)\s?(\D*)")
+_LOAD_IN_TITLE = re.compile(
+    rf"\b(?i:vickers|knoop|brinell|test|at|{LOAD_WORDS})\W{{1,3}}"
+    r"(\d+(?:\.\d+)? ?(?:kgf?|kp|gf|N))\b"
+)
 _MICRO_KGF = (0.01, 0.015, 0.02, 0.025, 0.05, 0.1)
 _USUAL_KGF = (*_MICRO_KGF, 0.2, 0.3, 0.5, 1, 2, 2.5, 3, 5, 10, 20, 30, 50, 100)
 _ALIKE = 0.01  # loads or balls that differ by less are one, rounded in another unit
@@ -98,6 +102,7 @@ class RowScales:
     def _of_row(self, row: int, size_mm: float) -> list[Statement]:
         texts = {role: cells[row] for role, cells in self._table.texts.items() if cells[row]}
         said = [statement(texts["scale"], f"on {texts['scale']}")] if "scale" in texts else []
+        said += [statement(x, f"given in {x}") for x in designations([texts.get("unit", "")])]
         if re.match(r"[\d.,]+ ?H[VKB]", value := texts.get("hardness", "")):
             said.append(statement(value, f"given as {value}"))
         elif value and (name := self._table.choices["hardness"].heading) and name.text in _FAMILIES:
@@ -130,7 +135,10 @@ class RowScales:
         headed = [name for name in designations(table.header) if not name.startswith("HR")]
         sole = [x[0] for x in (stated_scales(table.remarks), headed, titled) if len(x) == 1]
         said = [statement(name, f"on {name}, by the text around it") for name in sole[:1]]
-        for key, value in stated(table.remarks, LOAD_WORDS)[-1:]:
+        in_titles = [("", load) for line in table.remarks for load in _LOAD_IN_TITLE.findall(line)]
+        for key, value in stated(table.remarks, LOAD_WORDS)[-1:] or in_titles * (
+            len(in_titles) < 2
+        ):
             source = f"at a load of {value}, by the text around it"
             unit = parse_heading(key).unit
             said.append(_load(value.replace("\t", " "), unit, source, table.decimal_mark))

@@ -23,11 +23,13 @@ _D1 = Role("d1", tuple(f"{name}1" for name in _NAMES), units=LENGTH, otherwise=_
 _D2 = Role("d2", tuple(f"{name}2" for name in _NAMES), units=LENGTH, otherwise=_SECOND)
 _DESCRIBING = (
     SCALE,
+    aside("unit", r"^(hardness )?units?$"),  # it may name the scale
     aside("load", rf"^(test |applied |pruf|pruef)?({LOAD_WORDS})\b(?! time)", ("f", "p")),
     aside("ball", r"\b(ball|kugel|bille|sfera|bola)", symbol="D"),
     replace(
         BLOCK,
-        otherwise=rf"{BLOCK.otherwise}|^(test|series|serie|versuch|essai|prova)( n[or]| id)?$",
+        otherwise=rf"{BLOCK.otherwise}|^(test|series?|versuch|essai|prova|serial|s n|part|material)"
+        r"( n[or]| id| number)?$",
     ),
     replace(
         aside("hardness", r"^(h[vk]|hbw?)( \d+)*$|^(hardness|h(a|ae)rte|dure(te|z+a))\b"),

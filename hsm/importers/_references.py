@@ -44,12 +44,14 @@ _ROLES = (
     Role("unit", UNIT_COLUMNS, required=False, is_text=True),
     *_REPEATS,
 )
-_KNOWN = Known(columns=r"\b(nominal|error|deviation|difference|limit|step|repeat|series|mean)\b")
+_KNOWN = Known(
+    columns=r"\b(nominal|error|deviation|difference|limit|step|repeat|series|mean|position)\b"
+)
 _PRELIMINARY = r"(f[0o]|preliminary(test)?(force)?(f0)?|preload|minorload|vorkraft)"
 # Each quantity's spellings, in lower case without spaces or punctuation
 _QUANTITIES = {
     "F0 before": rf"{_PRELIMINARY}(before|vor(her)?|avant|prima|antes)",
-    "F": r"f|f?total(test)?(force)?f?|(test)?forcef?|majorload|(gesamt|prüf)?kraft",
+    "F": r"f|f0f1|f?total(test)?(force)?f?|(test)?forcef?|majorload|(gesamt|prüf)?kraft",
     "F0 after": rf"{_PRELIMINARY}(after|nach(her)?|après|dopo|después)",
     "depth": r"(depth|tiefe|profondeur|profondità|profundidad)\d*",
 }

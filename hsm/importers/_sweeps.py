@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hsm.errors import InputError
+from hsm.importers.tables._extras import lines_named
 from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import Role
 from hsm.importers.tables._reader import Table, joined, read_tables
@@ -25,10 +26,26 @@ _ROLES = (
         (),
         VELOCITY,
         "µm/s",
-        otherwise=_NAMED.format("v ?fa|geschwindigkeit"),
+        otherwise=_NAMED.format(
+            "v ?fa|geschwindigkeit|final velocity|indentation (velocity|speed)"
+        ),
     ),
-    Role("t_aa", ("taa",), (), TIME, "s", otherwise=_NAMED.format("t ?aa")),
-    Role("hardness", _HARDNESS, ("hardness",), otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b"),
+    Role(
+        "t_aa",
+        ("taa",),
+        (),
+        TIME,
+        "s",
+        otherwise=_NAMED.format("t ?aa|additional (test )?force application"),
+    ),
+    Role(
+        "hardness",
+        _HARDNESS,
+        ("hardness",),
+        otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b|^(mean )?(hr ?\d* ?[a-z]w?|result)( mean)?$",
+        # Its scatter, or the block's nominal value
+        unless=r"(?i)(?<![a-z])(sd|std|stdev|dev(iation)?|unc\w*|error|block)(?![a-z])",
+    ),
     SCALE,
     Role("x_mm", ("x",), (), LENGTH, required=False),
     Role("y_mm", ("y",), (), LENGTH, required=False),
@@ -36,10 +53,12 @@ _ROLES = (
     *(Role(name, (name,), required=False, is_text=True) for name in _LABELS),
     *(Role(f"t_{dwell}", (f"t{dwell}",), (), TIME, "s", False) for dwell in ("p", "td", "rd")),
 )
-# The other columns of our own export
+# The other columns of our own export, and of a design's table
 _KNOWN = Known(
     r"^(t (pa|pd|ar)|zero point|asked|lone samples|temperatures|analysis|u hardness)\b.*"
+    r"|\b(rep(eat|licate|etition)?|std order|pt type|sd)\b"
 )
+_FAR, _NEAR = 5, 0.01  # of the interquartile range and the median: no timing moves a value so far
 _SORTED = 0.6  # if the factors explain this share of the row numbers, those are no run order
 
 
@@ -57,6 +76,8 @@ def read_campaign(
     replace(table, texts=labels).require_complete(path)
     if len(table.lines) < 2:
         raise InputError(f"{path}: too few points: {len(table.lines)}")
+    if far := _far_off(table):
+        table.notes.append(f"fitted, though far from the other hardness values: {lines_named(far)}")
     if len(blocks := set(labels.get("block", ()))) > 1:
         raise InputError(f"{path}: holds {len(blocks)} blocks, and each needs a fit of its own")
     if ("x_mm" in numbers) != ("y_mm" in numbers):
@@ -87,6 +108,13 @@ def _counted_rows(table: Table) -> Table:
     if left_out:
         table.notes.append(f"{len(left_out)} seating or invalid rows were left out")
     return table.only([row for row in range(len(table.lines)) if row not in left_out])
+
+
+def _far_off(table: Table) -> list[int]:
+    """Return the lines whose hardness looks like a slip of typing, or a 0 for none."""
+    low, middle, high = np.percentile(hardness := table.numbers["hardness"], [25, 50, 75])
+    far = np.abs(hardness - middle) > max(_FAR * (high - low), _NEAR * abs(middle))
+    return [table.lines[row] for row in np.flatnonzero(far).tolist()]
 
 
 def _order_of_rows(table: Table, factors: dict[str, Array]) -> Array | None:

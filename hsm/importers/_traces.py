@@ -61,8 +61,8 @@ _INDENTER_WORDS = (
 )
 _INDENTER_KEYS = rf"(?:{_INDENTER_WORDS})(?:[ \t_-]?(?:type?|shape|geometry|name|model|form))?"
 _NAMES_A_SHAPE = re.compile(
-    r"berkovi|cube.corner|conospher|flat.punch|\b(vickers|knoop|spherical|conical)\W(indent|tip|pyram)"
-    r"|^\W*type\W+(vickers|knoop|spher|ball\b|conic)",
+    r"berkovi|knoop|cube.corner|conospher|flat.punch|\b(vickers|spherical|conical)\W(indent|tip|pyram)"
+    r"|^\W*type\W+(vickers|spher|ball\b|conic)",
     re.I,
 )
 _INDENTER = aside("indenter", rf"^{_INDENTER_KEYS}$")
@@ -70,12 +70,13 @@ _ROLES = (_TIME, _FORCE, _DEPTH, _TEST, SCALE, _INDENTER)
 _KNOWN = Known(
     # What was commanded, where the test stood, and what the instrument made of the samples
     columns=r"\b((f|fn|force|load) ref|ref\w* (force|load)|set|setpoint|soll\w*|target"
-    r"|command\w*|nominal|piezo|segment|seg|markers?|phase|step|cycle|sample"
-    r"|rate|speed|velocity|stiffness|hardness|modulus|hm|hit|eit)\b|^[xy]$",
+    r"|command\w*|nominal|piezo|segment|seg|markers?|phase|step|cycle"
+    r"|rate|speed|velocity|stiffness|hardness|modulus|hm|hit|eit)\b|^[xy]$"
+    r"|^samples?( (n[or]|number|index|id|name|count))?$|^(air |ambient )?pressure$",
     # What is read here; the instrument's settings, which the samples show; and its own results
     fields=rf"^(\w+ )?({_INDENTER_KEYS}|{INTERVAL_KEYS})\b"
     r"|^type (berkovich|vickers)|\bpoisson\b|^t 0( \d+){3}|^(force|depth) start"
-    r"|^(max(imum)? |peak )?(load|force|depth|\w*kraft)( \w+)? \d"
+    r"|^(max(imum)? |peak |preliminary |total |test )?(load|force|depth|\w*kraft)( \w+)? \d"
     r"|^((un)?loading|approach|retract|hold|dwell|pause|haltezeit|creep|stiffness|spring|computed)\b"
     r"|^(unload fit|warning factory|method oliver)|\bs n \d"
     r"|^(hardness|modulus|epsilon|hvit|hupl|welast|wplast|wtotal"
@@ -83,7 +84,7 @@ _KNOWN = Known(
 )
 _STATED_COUNT = r"(?:number of|no\.? of|data) (?:points|samples)"
 _SUMMARIES = re.compile(r"summar|overview|r.sum|result|ergebnis|.bersicht|riepilogo|statisti", re.I)
-_TITLE = re.compile(rf"[#=* -]*((?:{TEST_WORD.pattern})\W*(?:n[or]\W*)?[\w.-]+)[#=* :-]*", re.I)
+_TITLE = re.compile(rf"[#=* -]*((?:{TEST_WORD.pattern})\W*+(?:n[or]\W*+)?[\w.-]++)[#=* :-]*", re.I)
 _EPOCH_S = 1e6  # a clock that is beyond this did not start with the test
 _NEXT_SAMPLE, _UNDER_LOAD = 1.5, 0.05  # of the longest step and the peak: a test that goes on
 _RESTARTED, _BEFORE_LOADING = 0.01, 0.2  # of the time so far and the peak ahead: one that begins

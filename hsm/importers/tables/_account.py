@@ -32,6 +32,9 @@ _NUMBERING = re.compile(
     r"no|nr|n|num|number|nummer|index|idx|id|i|row|line|unnamed \d+|lfd nr"
     r"|((test|mess|pruf) ?)?(point|punkt)"
 )
+_ORIGIN = re.compile(r"\b(machine|instrument|device|serial|file\w*|id|certificate|customer)\b")
+_PLACE = re.compile(r"\b(pos|position|site)\b")
+_STEADY_K = 2  # a laboratory's temperature stays within this range
 _CORRECTED = re.compile(r"\b([ck]orr(?!ela|espond)|compens|kompens|adjusted|final|revised)\w*")
 _CORRECTION = re.compile(r"\b(correction|korrektur|correzione|correccion)s?\b|^(corr|offset|bias)$")
 _UNCORRECTED = re.compile(r"\b(raw|reading|uncorrected|measured|indicat|observed|roh)")
@@ -71,7 +74,7 @@ class ColumnAccount:
             if cells:
                 self._refuse_rival(index, heading, cells)
             if _NUMBERING.fullmatch(words) and any(map(str.isdecimal, cells)):
-                worded = (n for n in filled if re.search(r"[^\W\d]{3}", rows[n][index]))
+                worded = (n for n in filled if re.search(r"[^\W\d]{3}|[*†‡(?!]", rows[n][index]))
                 remarks |= {rows[line][index]: line for line in worded}
             if cells and not self._is_harmless(heading, cells):
                 unused.append(quoted(heading.text) if heading.text else f"column {index + 1}")
@@ -88,6 +91,9 @@ class ColumnAccount:
     def _used(self) -> set[int]:
         """Return the columns that need no note."""
         used = {choice.index for choice in self.choices.values()}
+        if self._is_recording:  # "Indentation (µm)" names no test, whatever role has taken it
+            used -= {i for i, heading in enumerate(self.headings) if _is_measure(heading)}
+            used |= {self.choices[role.name].index for role in self.roles if role.required}
         used |= {i for i in self._marks() if not REMARK.search(" ".join(self.headings[i].words))}
         # These were told apart by their unit or by `--columns`, or belong to a test beside.
         used |= {i for r in self.roles if not r.is_aside for i in candidates(r, self.headings)}
@@ -130,15 +136,24 @@ class ColumnAccount:
             return all(is_unit(cell) or designations([cell]) for cell in cells)
         if any(r.units and r.is_named_by(heading) and not r.admits(heading) for r in self.roles):
             return True  # the sensor's own signal, such as a force in volts
-        if are_marks(cells):
+        if are_marks(cells) or self._sets_rows_apart(words, cells):
             return False
         # A recording's other channels have long names, and do not say which rows count.
         is_known = re.search if self._is_recording else is_only_about
         own = self.known.columns and is_known(self.known.columns, words)
-        is_measure = unit_key(heading.unit or "") in FORCE | LENGTH
         usual = _NUMBERING.fullmatch(words) or is_only_about(WHO_AND_WHEN, words)
         usual = usual or (words == "t" and unit_key(heading.unit or "") in WARMING)
-        return bool(own or (usual and not is_measure)) and not BEARING.search(words)
+        return bool(own or (usual and not _is_measure(heading))) and not BEARING.search(words)
+
+    def _sets_rows_apart(self, words: str, cells: list[str]) -> bool:
+        """Whether rows that are pooled come from several machines, places or temperatures."""
+        if self._is_recording or any(role.is_text and role.required for role in self.roles):
+            return False
+        if re.search(r"temp(?!o|s)", words):
+            degrees = [int(found[0]) for cell in cells if (found := re.match(r"\d{1,4}", cell))]
+            return max(degrees, default=0) - min(degrees, default=0) > _STEADY_K
+        is_named = _PLACE.search(words) and not all(map(is_number, cells))
+        return bool(is_named or _ORIGIN.search(words)) and 1 < len({*cells}) <= len(cells) / 2
 
     def _refuse_rival(self, index: int, heading: Heading, cells: list[str]) -> None:
         """Ask about a corrected twin of a column that is used, or a correction beside it."""
@@ -184,6 +199,10 @@ class ColumnAccount:
         hidden = [c.description for c in self.choices.values() if c.index in extras.hidden_columns]
         if hidden:
             yield f"hidden in the workbook, but used: the column {listed(hidden)}"
+
+
+def _is_measure(heading: Heading) -> bool:
+    return unit_key(heading.unit or "") in FORCE | LENGTH
 
 
 def _cell(row: list[str], index: int) -> str:

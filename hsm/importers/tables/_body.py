@@ -18,6 +18,7 @@ from hsm.importers.tables._layout import Start
 from hsm.importers.tables._lines import Lines
 from hsm.importers.tables._numbers import (
     BadNumber,
+    blank_codes,
     decimal_mark,
     is_number,
     is_numberlike,
@@ -40,6 +41,7 @@ class Body:
     lines: Sequence[int] = ()
     notes: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    footnotes: list[str] = field(default_factory=list)  # those of the remarks that no note names
     decimal_mark: str | None = None
 
 
@@ -148,7 +150,8 @@ class _Reader:
         }
         self._plain = {n: choices[n].index for n in self._numbers if n not in self._clocks}
         labels = [choices[r.name].index for r in roles if r.name in self._texts and not r.is_result]
-        self._sorter = Sorter(sheet, [*self._plain.values()], self._width, labels, cells)
+        names = [name for role in roles for name in role.names]
+        self._sorter = Sorter(sheet, [*self._plain.values()], self._width, labels, cells, names)
         self._mark, self._marks = _decimal_marks(sample, self._plain, sheet.separator)
         self._lines = array("I")
         self.piece: Sequence[int] = ()  # the lines that are being read
@@ -196,10 +199,13 @@ class _Reader:
             self._choices.setdefault("block", Choice(-1, 1.0, "the titles between the rows", None))
         notes, count = self._sorter.finish(end), len(self._lines)
         numbers = {name: values[:count] for name, values in self._numbers.items()}
+        for name in self._plain:
+            choice = self._choices[name]
+            for code in blank_codes(numbers[name], choice.factor):
+                notes.append(f"{code} under {choice.description} is taken for a missing value")
         lines = self._lines if count > _PIECE else self._lines.tolist()
-        return Body(
-            self._choices, numbers, self._texts, lines, notes, self._sorter.remarks, self._mark
-        )
+        text = self._sorter.remarks, self._sorter.footnotes
+        return Body(self._choices, numbers, self._texts, lines, notes, *text, self._mark)
 
 
 def _decimal_marks(

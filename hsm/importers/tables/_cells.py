@@ -74,7 +74,11 @@ def read_sheets(path: Path) -> list[Sheet]:
     try:
         text, extras = labview.lvm_sheet(text) if text.startswith(labview.LVM) else (text, None)
         lines = Lines(text)
-        lines.separator = _separator(lines)
+        places, stride = range(len(lines)), max(len(lines) // SAMPLED, 1)
+        sample = [lines.text(i)[:2000] for i in [*places[:SAMPLED], *places[SAMPLED::stride]]]
+        lines.separator = _separator(sample)
+        if lines.separator == " ":
+            lines.find_alignment(sample)
         lines.join_quoted()
         return [_sheet(lines, "", notes, extras)]
     except InputError as error:
@@ -91,11 +95,9 @@ def _sheet(lines: Lines, name: str, notes: tuple[str, ...], extras: Extras | Non
     return Sheet(rows, lines.separator, name, notes + extras.notes, extras=extras)
 
 
-def _separator(lines: Lines) -> str:
+def _separator(lines: list[str]) -> str:
     """Choose the mark that yields the most numbers in rows of one width: a title may hold any."""
-    places, stride = range(len(lines)), max(len(lines) // SAMPLED, 1)
-    spread = map(lines.text, [*places[:SAMPLED], *places[SAMPLED::stride]])
-    sample = [re.sub(r'"([^"]*)"', _placeholder, line[:2000]) for line in spread]
+    sample = [re.sub(r'"([^"]*)"', _placeholder, line) for line in lines]
     numbers, headed = {}, {}
     for mark in "\t;|, ":
         by_width: Counter[int] = Counter()

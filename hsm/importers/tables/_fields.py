@@ -4,7 +4,7 @@ A name is harmless only if each of its words is, so "Machine" is, and "Machine s
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise, takewhile
 
@@ -19,7 +19,7 @@ WHO_AND_WHEN = (
     r"date|datum|data|fecha|time|timestamp|\w*zeit|operator|operateur|operatore|user|author"
     r"|bediener|pru?e?fer|temp|\w*temperatur[ea]?|humidity|\w*feuchte|file|filename|serial"
     r"|certificate|country|customer|project|instrument|machine|device|software|version"
-    r"|magnification|objective"
+    r"|magnification|objective|lens|job|rh|t (air|amb\w*|room)"
 )
 _IDENTITY = (
     rf"{WHO_AND_WHEN}|name|title|id|no|nr|number|n|sample|specimen|probe|block|material|lab"
@@ -32,7 +32,7 @@ _IDENTITY = (
 _QUALIFIER = (
     r"\d+|\w|of|the|and|on|at|de[rs]?|di|du|start|end|stop|ambient|room|air|rel|relative|total"
     r"|points|samples|type|model|code|path|stamp|writer|reader|multi|pref|decimal|measure\w+"
-    r"|measured|tested|order|job|batch|lot|part|thickness|station|deg|utc|local|value"
+    r"|measured|tested|order|job|batch|lot|part|thickness|station|deg|utc|local|value|label"
 )
 _UNTELLING = re.compile(f"{_QUALIFIER}|{_IDENTITY}")
 # A line with one of these would change the result, if what it says has not been applied yet.
@@ -54,6 +54,9 @@ _SENTENCE = re.compile(
     r"|ist|sind|wurden?|nur|nicht|ohne|est|sont|sans|sono|senza|son|solo)\b"
 )
 _OF_ORIGIN = re.compile(r"\b(created|generated|exported|printed|saved|written|erstellt)\b")
+_CLOSES = re.compile(
+    rf"{_OF_ORIGIN.pattern}|^(end|ende|eof|fin|page|seite|signature|checked|approved|{WHO_AND_WHEN})\b"
+)
 _USUAL_EXPANSION = re.compile(r"multipl|standard ?(uncertaint|unsich)")  # where k is stated
 _NOTHING = re.compile(
     r"(?i)[:=\t]\s*([-+]?0([.,]0*)?(\s+\D\S*)?|none|-+)$"
@@ -103,8 +106,14 @@ def as_lines(rows: Sequence[list[str]]) -> list[str]:
     return lines
 
 
-def field_notes(remarks: Iterable[str], known: Known, separator: str) -> list[str]:
-    """Report the text around a table that may bear on it, and the fields that nothing reads."""
+def field_notes(
+    remarks: Iterable[str], known: Known, separator: str, below: Collection[str] = ()
+) -> list[str]:
+    """Report the text around a table that may bear on it, and the fields that nothing reads.
+
+    Of the remarks, those `below` the table are no titles.
+    """
+    footnotes = {_parts(line[:_LONGEST_LINE], separator)[0] for line in below}
     bearing, unknown = dict[str, None](), dict[str, None]()
     for line in (part for remark in remarks for part in _parts(remark[:_LONGEST_LINE], separator)):
         words, field = _words(line), _key_and_value(line)
@@ -119,6 +128,8 @@ def field_notes(remarks: Iterable[str], known: Known, separator: str) -> list[st
             bearing[quoted(line)] = None
         elif key and not (_states_units(*field) or is_only_about(_IDENTITY, key)):
             unknown[quoted(line, _LONGEST_FIELD)] = None
+        elif not key and words and line in footnotes and not _CLOSES.search(words):
+            bearing[quoted(line)] = None
     notes = [f"stated in the file, but not applied: {listed([*bearing])}"] * bool(bearing)
     return notes + [f"header fields not used: {listed([*unknown])}"] * bool(unknown)
 

@@ -102,6 +102,7 @@ class Role:
     by_unit: bool = False  # as a last resort, a column with a suitable unit serves
     is_result: bool = False  # the file's own result, which is only compared with ours
     unless: str = ""  # a pattern for a heading's text that rules it out
+    names: tuple[str, ...] = ()  # cells that may be names here, though elsewhere they sum rows up
 
     def is_named_by(self, heading: Heading) -> bool:
         words = set(heading.words)

@@ -34,6 +34,7 @@ _WITH_UNIT = re.compile(r"([-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,
 _UNIT_FIELD = re.compile(rf"{UNIT_WORD}\s*[:=\t](.*)", re.I)
 _NO_LABEL = re.compile(rf"\W*|[(\[].*|text|name|{'|'.join(UNIT_COLUMNS)}", re.I)
 _PREAMBLE, _SAMPLED = 60, 50  # lines above a header, and of a long table, that may state a unit
+_NUMBERED = 6  # rows, with the header, that show a running number
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def worded_rows(sheet: Sheet) -> list[int]:
 
 def _start_at(sheet: Sheet, index: int, roles: Sequence[Role]) -> Start:
     """Read a header, and the row of units under it if there is one."""
-    headings = [parse_heading(cell) for cell in sheet.rows[index]]
+    headings = [parse_heading(cell) for cell in _header_row(sheet, index, roles)]
     next_two = range(index + 1, min(index + 3, len(sheet.rows)))
     below = next((i for i in next_two if sheet.rows[i]), index)
     units = sheet.rows[below] if below > index else []
@@ -97,13 +98,48 @@ def _start_at(sheet: Sheet, index: int, roles: Sequence[Role]) -> Start:
     if any(map(is_number, units)):
         units = units[: _gap(sheet.rows[index])]
     if not _is_row_of_units(units, headings, roles):
-        return Start(index, index + 1, headings)
+        return Start(index, index + 1, _over_row_names(sheet, index, headings, roles))
     if len(units) == len(headings) or sheet.separator != " ":
         for place, unit in enumerate(units[: len(headings)]):
             unit = unit if unit == "%" else unit.lstrip("#").strip("()[] ").removeprefix("% ")
             if unit not in ("", "-"):
                 headings[place] = _with_unit(headings[place], unit)
     return Start(index, below + 1, headings)
+
+
+def _header_row(sheet: Sheet, index: int, roles: Sequence[Role]) -> list[str]:
+    """In a header of two rows, the column of names may have its heading in the upper one."""
+    row = sheet.rows[index]
+    if row[0] or not index or sum(map(bool, above := sheet.rows[index - 1])) < 2:
+        return row
+    labels = (role for role in roles if role.is_text and role.required)
+    is_label = any(role.is_named_by(parse_heading(above[0])) for role in labels)
+    return [above[0], *row[1:]] if is_label else row
+
+
+def _over_row_names(
+    sheet: Sheet, index: int, headings: list[Heading], roles: Sequence[Role]
+) -> list[Heading]:
+    """R numbers the rows, and writes no heading over the numbers: add an empty one."""
+    rows = []
+    for number in range(1, min(_NUMBERED, len(sheet.rows) - index)):
+        if not (row := sheet.rows[index + number]):
+            break
+        if row[0] != str(number) or len(row) != len(headings) + 1 or not row[-1]:
+            return headings
+        rows.append(row)
+    if len(rows) < 2:
+        return headings
+    needed = [role for role in roles if role.required or role.is_clock]
+    found = [(i, role) for role in needed for i in candidates(role, headings)]
+
+    def fits(shift: int) -> bool:
+        return all(is_number(rows[0][i + shift]) != role.is_text for i, role in found)
+
+    # Or else it is the last column that lacks a heading.
+    is_first = any(i == 0 and not role.is_text for i, role in found) or not fits(0)
+    shifted = fits(1) and (is_first or all(row[0] == row[1] for row in rows))
+    return [parse_heading(""), *headings] if shifted else headings
 
 
 def _is_row_of_units(units: list[str], headings: list[Heading], roles: Sequence[Role]) -> bool:
@@ -248,7 +284,7 @@ def _units_above(lines: list[str], role: Role, general: bool) -> list[str]:
 def side_by_side(sheet: Sheet, start: Start, roles: Sequence[Role]) -> dict[str, dict[str, int]]:
     """Return the columns of each test by its name, if each has all that are required."""
     found = {role.name: candidates(role, start.headings) for role in roles}
-    needed = [found[role.name] for role in roles if role.required]
+    needed = [found[role.name] for role in roles if role.required and not role.is_text]
     count = len(needed[0])
     # The same quantity in two units is one test.
     in_one_unit = all(len({start.headings[i].unit for i in places}) == 1 for places in needed)

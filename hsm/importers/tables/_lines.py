@@ -3,6 +3,7 @@
 import csv
 import re
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import overload
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hsm.errors import InputError
+from hsm.importers.tables._numbers import is_number
 from hsm.model import Array
 
 Numbers = NDArray[np.int64]
@@ -36,6 +38,7 @@ class Lines(Sequence[list[str]]):
         self._bytes = np.frombuffer(data, np.uint8)
         self._starts = np.concatenate([[0], self._places(b"\n") + 1, [len(data) + 1]])
         self._rejoined: dict[int, str] = {}
+        self._aligned_width = 0
 
     def __len__(self) -> int:
         return len(self._starts) - 1
@@ -47,8 +50,11 @@ class Lines(Sequence[list[str]]):
     def __getitem__(self, index: int | slice) -> list[str] | list[list[str]]:
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
+        line = self.text(range(len(self))[index])
+        if self._aligned_width and len(cells := _aligned(line)) == self._aligned_width:
+            return cells
         try:
-            return _split(self.text(range(len(self))[index]), self.separator)
+            return _split(line, self.separator)
         except csv.Error as error:
             raise InputError(f"is not a table ({error})") from None
 
@@ -68,6 +74,14 @@ class Lines(Sequence[list[str]]):
                 cell = " ".join(map(self.text, range(first, last + 1)))
                 self._rejoined |= dict.fromkeys(range(first, last + 1), "") | {first: cell}
 
+    def find_alignment(self, sample: list[str]) -> None:
+        """Let cells hold single spaces, if only the wider gaps give the rows one length."""
+        rows = {line: _aligned(line) for line in sample}
+        widths = Counter(len(row) for row in rows.values() if any(map(is_number, row)))
+        for width, _ in widths.most_common(1):
+            if len({len(_split(x, " ")) for x, row in rows.items() if len(row) == width > 1}) > 1:
+                self._aligned_width = width
+
     def worded(self) -> list[int]:
         """Return the lines that are not blank, and whose first cell is no number or time."""
         starts, ends = self._starts[:-1], self._starts[1:] - 1
@@ -76,7 +90,7 @@ class Lines(Sequence[list[str]]):
         unclear = filled[~(_OPENERS[first] & _DIGITS[last])]
         mark = re.escape(self.separator or "\t").encode()
         numeric = re.compile(
-            rb'[ \t"%b]*+([-+.\d][-+.,:/ \deETZ]*"?(%b|\t|\n|$)|\n)' % (mark, mark)
+            rb'[ \t"%b]*+([-+.\d][-+.,:/ \deEDTZ]*"?(%b|\t|\n|$)|\n)' % (mark, mark)
         )
         return [i for i in unclear.tolist() if not numeric.match(self._data, self._starts.item(i))]
 
@@ -146,12 +160,19 @@ class Lines(Sequence[list[str]]):
         return np.concatenate(counts)
 
 
+def _aligned(line: str) -> list[str]:
+    """Split at gaps of two spaces or more, and between numbers."""
+    cells = re.split(r"\s{2,}|\t", line.strip().lstrip("#%").strip())
+    parted = (x.split() if all(map(is_number, x.split())) else [x.strip('"')] for x in cells)
+    return [cell for each in parted for cell in each]
+
+
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         if not re.search(r"[^\d\s.,eE+-]", line):
             return line.split()
         # A quoted name is one cell, and a unit stays with the name before it.
-        word = r'"[^"]*"|[^\s(\[]+(?: (?:/ ?|in )[^\s(\[]+| ?[(\[][^)\]]*[)\]])*|\S+'
+        word = r'"[^"]*"|[^\s(\[]+(?: (?:/ ?|in )[^\s(\[]+| ?[(\[][^)\]]{0,80}[)\]])*|\S+'
         cells = re.findall(word, line.strip().lstrip("#%"))
         return [cell.strip('"') for cell in cells]
     if separator and '"' in line:

@@ -10,7 +10,7 @@ from hsm.model import Array
 
 _NUMBER = re.compile(
     r"(?:[-+−–]|± ?)?(\d+([.,]\d+)*\.?|[.,]\d+|\d{1,3}([ '’\u00a0\u2009\u202f]\d{3})+([.,]\d*)?)"
-    r"([eE][-+−]?\d+)?|\d+[.,]\d+-",
+    r"(([eE][-+−]?|[dD][-+])\d+)?|\d+[.,]\d+-",
     re.ASCII,
 )
 _MISSING = re.compile(
@@ -18,7 +18,10 @@ _MISSING = re.compile(
 )
 _NUMBERLIKE = re.compile(r"[^\w\[(]{0,2}\d|[^\W\d]\d*[.,]\d|#(N/?[AV]|[\w/]+[!?]|#+)$|Err:\d")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_PLAIN = str.maketrans("−–", "--", "± '’\u00a0\u2009\u202f")
+_PLAIN = str.maketrans("−–dD", "--ee", "± '’\u00a0\u2009\u202f")  # Fortran writes 1.5D-3
+_OUT_OF_LINE = 300  # times the column's other values: its mark may not part thousands after all
+_NINES = re.compile(r"(-9{3,}|9{4,})(\.(9+|25))?")  # what loggers write for no value
+_APART = 0.05  # of the other values' range, and of its own size: no reading lies so far from all
 
 
 class BadNumber(ValueError):
@@ -74,6 +77,7 @@ def parse_column(cells: Sequence[str], table_mark: str | None) -> Array:
             return np.array(cells, dtype=float)
     values = np.full(len(cells), np.nan)
     grouping = "." if mark == "," else ","
+    stray, grouped, doubtful = [], [], []  # the places of cells that have that mark
     for place, cell in enumerate(cells):
         if is_missing(cell):
             continue
@@ -85,11 +89,38 @@ def parse_column(cells: Sequence[str], table_mark: str | None) -> Array:
             if mark is None:
                 reason = f"{cell!r} may have a decimal or a thousands comma; use a point"
                 raise BadNumber(place, reason)
-            if not _GROUPED[grouping].fullmatch(whole):
-                raise BadNumber(place, f"{cell!r} has another decimal mark than the rest")
-            text = text.replace(grouping, "")
+            if _GROUPED[grouping].fullmatch(whole):
+                grouped.append(place)
+                doubtful += [place] * (mark not in text)
+                text = text.replace(grouping, "")
+            else:
+                stray.append(place)
         try:
             values[place] = float(text.replace(",", "."))
         except ValueError:
             raise BadNumber(place, f"{cell!r} is not a number") from None
+    # Either mark may be the decimal one, as long as none may part thousands.
+    if stray and grouped:
+        raise BadNumber(stray[0], f"{cells[stray[0]]!r} has another decimal mark than the rest")
+    if doubtful:
+        largest = np.fmax.reduce(np.abs(np.delete(values, doubtful)), initial=0)
+        if 0 < largest < np.abs(values[doubtful]).min() / _OUT_OF_LINE:
+            reason = f"{cells[doubtful[0]]!r} may have another decimal mark than the rest"
+            raise BadNumber(doubtful[0], reason)
     return values
+
+
+def blank_codes(values: Array, factor: float) -> list[str]:
+    """Set to NaN, and return, such as -9999 where it lies far from all the other values.
+
+    `factor` has taken the values from the file's unit to ours.
+    """
+    codes = []
+    for extreme in (np.fmin, np.fmax):
+        end = float(extreme.reduce(values, initial=np.nan))
+        if _NINES.fullmatch(code := f"{end / factor:.12g}"):
+            others = values[(values != end) & ~np.isnan(values)]
+            if len(others) and np.abs(others - end).min() > _APART * max(np.ptp(others), abs(end)):
+                values[values == end] = np.nan
+                codes.append(code)
+    return codes

@@ -46,9 +46,8 @@ class Table:
     header: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()  # the lines of text above and within it, and the file's last
     decimal_mark: str | None = None
-    struck: dict[int, str] = field(
-        default_factory=dict
-    )  # lines marked as not to count, and by what
+    struck: dict[int, str] = field(default_factory=dict)  # lines that do not count, and their mark
+    footnotes: tuple[str, ...] = ()  # the lines of text under it
 
     @property
     def columns(self) -> dict[str, str]:
@@ -232,7 +231,10 @@ class _Tables:
                     floor = end if name else min(floor, table.lines[-1])
                     # What follows a table is the next one's preamble, if there is a next.
                     remarks = (*fields, *above, *(table.remarks if end == ends[-1] else ()))
-                    table.notes.extend(field_notes(remarks, self.known, self.sheet.separator))
+                    below = table.footnotes if end == ends[-1] else ()
+                    table.notes.extend(
+                        field_notes(remarks, self.known, self.sheet.separator, below)
+                    )
                     title = above[-1] if above and "\t" not in above[-1] else ""
                     table = replace(table, beside=name, title=title, remarks=remarks)
                     yield self._without_struck_rows(table)
@@ -291,6 +293,7 @@ class _Tables:
             header=tuple(heading.text for heading in start.headings),
             remarks=tuple(body.remarks),
             decimal_mark=body.decimal_mark,
+            footnotes=tuple(body.footnotes),
         )
         if not table.lines:
             return table

@@ -9,24 +9,28 @@ from hsm.importers.tables._extras import lines_named, listed, quoted
 from hsm.importers.tables._numbers import is_formula, is_missing, is_number, is_numberlike
 
 _SUMMARY = re.compile(
-    r"((weighted|arithmetic|grand|overall|gewichteter|valeur|valore?|desviaci.n|deviazione)\W*)?"
+    r"((weighted|arithmetic|robust|grand|overall|gewichteter|valeur|valore?|desviaci.n|deviazione"
+    r"|upper|lower)\W*)?"
     r"(mean|average|avg|totals?|sum|min|max|(min|max)imum|range|median[ae]?|m.diane|sd|std"
-    r"|st(d|andard)?\W*dev(iation)?|ref(erence|\.)?\W*values?|[ks]?crv|kcref|consensus|x_?ref|x̄"
+    r"|st(d|andard)?\W*dev(iation)?|[ks]?crv|kcref|consensus|x_?(ref|pt)|x̄|limit|tolerance|sollwert"
+    r"|(ref(erence|\.)?|assigned|certified|nominal|target)\W*values?"
     r"|mittel(wert)?|mw|summe|spannweite|standardabweichung|referenzwert|moyenne|.cart.type|.tendue"
-    r"|de r.f.rence|di riferimento|de referencia|medi[ao]|promedio|m.[sx]+imo|m.nimo|est.ndar)"
+    r"|de r.f.rence|di riferimento|de referencia|medi[ao]|promedio|m.[sx]+imo|m.nimo|est.ndar"
+    r"|asignado|assegnato|gemiddelde|.rednia|pr.m.r|ortalama|среднее|平均.?|평균)"
     r"(\W*(value|pond.r\w+|pesata|of \d+))?\W*(\(.*\))?",
     re.I,
 )
 # What begins a footer or names a phase, and never a row of data.
 _FOOTER_KEY = re.compile(
-    r"(?i:(operator|date|datum|temperature?|humidity|count|anzahl|comments?|remarks?|notes?|source"
-    r"|signature|page|pr.fer|bemerkung(en)?"
+    r"(?i:(operator|date|datum|temperature?|humidity|count|number of|anzahl|comments?|remarks?"
+    r"|notes?|source|signature|page|pr.fer|bemerkung(en)?"
     r"|(export|print|creat|check|approv)ed|\w+ by|segment|phase)\b.*)"
     r"|n|[^\d]*[:=]"
 )
 _BLOCK_TITLE = re.compile(r"(?i:^(bloc|sample|specimen|probe|art[ei]fa))|\bH(R\w+|V|K|BW?)\b")
 _SHORT = 200  # rows: in a table shorter than this, each one matters
 _LONGEST_LABEL = 20  # characters of a laboratory's or a quantity's name
+_LONGEST_SUMMARY = 200  # characters of its label
 _MOST_REMARKS = 2000
 
 
@@ -36,7 +40,8 @@ class Sorter:
     Give it each row in order, then call `finish`, whose notes name all that was no data. A row
     that looks like data and cannot be read raises `InputError`. `labels` are the columns of text
     that are read. `cells` is the range in which a row's length must lie; without it, a row may
-    end early, as where tests of unequal length stand side by side.
+    end early, as where tests of unequal length stand side by side. A whole row with one of the
+    `names` is data, though it reads like a summary.
     """
 
     def __init__(
@@ -46,7 +51,9 @@ class Sorter:
         width: int,
         labels: Collection[int] = (),
         cells: range | None = None,
+        names: Collection[str] = (),
     ) -> None:
+        self._names = names
         self._separator, self._numeric, self._width = sheet.separator, numeric, width
         self._texts, self._labels, self._cells = labels, {*labels, *range(min(numeric))}, cells
         self._count = self._first = self._last = 0
@@ -56,6 +63,7 @@ class Sorter:
         self._others: dict[str, list[int]] = {}  # the rows under each header of another table
         self.other_header = ""  # the one that the present row stands under
         self.remarks: list[str] = []
+        self.footnotes: list[str] = []  # the lines of text under the data, once it is finished
 
     def is_data(self, line: int, row: list[str]) -> bool:
         if not row:
@@ -67,7 +75,9 @@ class Sorter:
                 self._others.setdefault(self.other_header, []).append(line)
             self._remark(row)
             return False
-        if (label := self._summary(row)) and any(map(is_numberlike, cells)):
+        if (label := self._summary(row)) in self._names and all(map(is_number, cells)):
+            label = ""
+        if label and any(map(is_numberlike, cells)):
             self._summaries.append(f"{label!r} on line {line}")
             return False
         flaw = self._flaw(row, cells)
@@ -114,6 +124,8 @@ class Sorter:
         last = self._last
         while (row := self._skipped.get(last + 1)) and self._may_be_a_row(row):
             last += 1
+        under = [row for line, row in self._skipped.items() if line > last]
+        self.footnotes = ["\t".join(filter(None, row)) for row in under[:_MOST_REMARKS]]
         notes = []
         if inside := [line for line in self._skipped if line <= last]:
             first = quoted(" ".join(self._skipped[inside[0]]))
@@ -164,7 +176,8 @@ class Sorter:
     def _summary(self, row: list[str]) -> str:
         valued = is_number(row[0]) or (is_missing(row[0]) and row[0])
         places = self._labels if valued else {*self._labels, 0, 1, 2}
-        return next((row[i] for i in places if i < len(row) and _SUMMARY.fullmatch(row[i])), "")
+        labels = (row[i] for i in places if i < len(row) and len(row[i]) < _LONGEST_SUMMARY)
+        return next(filter(_SUMMARY.fullmatch, labels), "")
 
     def _flaw(self, row: list[str], cells: list[str]) -> str:
         """Say why a row is not data; nothing if it is."""
@@ -178,6 +191,8 @@ class Sorter:
         if wrong := [cell for cell in others if not is_missing(cell)]:
             return f"{quoted(wrong[0])} is not a number"
         if self._is_shifted(row):
+            if len(row) == self._width:
+                return "has a cell under no heading"
             return f"{len(row)} cells, not {self._width}"
         return "" if any(cells) else "has no number"
 

@@ -19,7 +19,7 @@ BLOCK = aside(
 )
 
 _SCALE_KEY = r"scale|skala|[eé]chelle|scala|escala|method\w?|verfahren|m[eé]todo|test(?: type)?"
-_SIZE = r"\d*[.,]?\d+"
+_SIZE = r"\d{0,9}[.,]?\d{1,9}"
 _SPELLED_OUT = re.compile(r"(?i:rockwell) (?=(?:[134][05] ?[NT]|[A-K])\b)")
 _DESIGNATION = re.compile(
     rf"(?<![A-Z])(?:HR ?(?:[134][05] ?[NT]|[A-K])[WS]?|HM|H[VK] ?{_SIZE}"
@@ -52,7 +52,7 @@ def _spelling(designation: str) -> str:
 
 def stated(remarks: Iterable[str], keys: str) -> list[tuple[str, str]]:
     """Return each key with what follows it, as in "Test load (gf): 500"."""
-    key = rf"(?:\w+ ?)?(?:{keys})(?: ?[(\[][^)\]]*[)\]])?"
+    key = rf"(?:\w+ ?)?(?:{keys})(?: ?[(\[][^)\]]{{0,80}}[)\]])?"
     pattern = re.compile(rf"(?:^#? *|[\t;,] *)({key}) *[:=\t]\s*([^\t;]+(?:\t[^\W\d]+$)?)", re.I)
     return [(found[1], found[2].strip()) for line in remarks for found in pattern.finditer(line)]
 

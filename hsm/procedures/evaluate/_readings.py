@@ -20,6 +20,7 @@ from hsm.standards.scales import parse_scale
 
 _AGREEMENT = 0.02  # a hardness that the file itself gives must be within this share of ours
 _LARGEST_MM = MISSING / 1000  # a larger number, like a NaN, stands for a missing reading
+_ONE_BLOCK = 0.15  # of the mean: no test block's values have so wide a range
 _SQUAREST = 2  # a ratio of the readings beyond this is no round or square imprint
 
 
@@ -36,6 +37,12 @@ def evaluate_readings(
     several = len(set(map(_name, tables))) > 1
     rows = [row for table in tables for row in _rows(table, path, scale, _name(table) * several)]
     groups, notes = _groups(rows), notes_of(tables)
+    notes += [
+        f"the mean of {each['mean']:.4g} {each['scale']} is of values that are {each['range']:.3g} "
+        "apart; if they are of several blocks, name those in a column `block`"
+        for each in groups
+        if (each["range"] or 0) > _ONE_BLOCK * (each["mean"] or 0)
+    ]
     if groups[1:]:
         one_scale = len({row["scale"] for row in rows}) == 1
         apart = "of several blocks" if one_scale else "on different scales"

@@ -2,12 +2,15 @@
 
 import pytest
 
+from tests.support.tables import saved
+
 
 @pytest.fixture
 def file(tmp_path):
     def write(content):
+        content = content.encode() if isinstance(content, str) else content
         (path := tmp_path / "t").write_bytes(
-            content.encode() if isinstance(content, str) else content
+            content if isinstance(content, bytes) else saved(content)
         )
         return path
 

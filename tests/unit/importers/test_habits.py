@@ -200,7 +200,8 @@ def test_a_bare_plus_minus_needs_its_coverage_factor(file):
         ("U is given in %", True),
         ("The reference value is calculated from A only", True),
         ("The standard uncertainty is multiplied by the coverage factor k = 2.", False),
-        ("Bilateral comparison of 2026", False),
+        ("B: with a chipped indenter", True),
+        ("End of data", False),
     ],
 )
 def test_a_sentence_under_a_comparison_is_reported_unless_it_is_read(file, line, reported):

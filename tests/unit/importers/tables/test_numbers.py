@@ -7,7 +7,7 @@ from hsm.importers.tables._numbers import BadNumber, parse_column
     ("cells", "mark", "right"),
     [
         (["1,5", "1.234,5"], None, [1.5, 1234.5]),
-        (["1,234", "0.5"], None, [1234, 0.5]),
+        (["1,234", "980.5"], None, [1234, 980.5]),
         (["1.234"], ",", [1234]),
         (["−1 234.5", "n/a"], None, [-1234.5, float("nan")]),
     ],
