@@ -2,6 +2,7 @@
 
 import asyncio
 import ssl
+import warnings
 from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
@@ -33,10 +34,13 @@ def read_roots(path: Path) -> list[asn1.Certificate]:
     """Read the certificates in a PEM file, or the one in a DER file."""
     data = read_bytes(path, ROOTS_MB)
     try:
-        if pem.detect(data):
-            return [as_asn1(each) for each in x509.load_pem_x509_certificates(data)]
-        return [as_asn1(x509.load_der_x509_certificate(data))]
-    except ValueError:
+        with warnings.catch_warnings():
+            # Some public roots have the serial number 0.
+            warnings.filterwarnings("ignore", "Parsed a serial number")
+            if pem.detect(data):
+                return [as_asn1(each) for each in x509.load_pem_x509_certificates(data)]
+            return [as_asn1(x509.load_der_x509_certificate(data))]
+    except (ValueError, x509.InvalidVersion):
         raise InputError(f"{path}: holds no certificate to trust, as PEM or DER", "trust") from None
 
 

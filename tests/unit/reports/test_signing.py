@@ -122,6 +122,13 @@ def test_the_signers_own_certificate_can_be_trusted_as_der(signed, tmp_path):
     assert _signing.check(signed.xml, path).trusted
 
 
+def test_a_root_with_a_serial_number_below_1_gives_no_warning(signed, tmp_path):
+    own = bytearray(signed.key.chain[0].public_bytes(Encoding.DER))
+    own[own.index(b"\xa0\x03\x02\x01\x02") + 7] |= 0x80  # after the version, its sign
+    (path := tmp_path / "old.cer").write_bytes(own)
+    assert not _signing.check(signed.xml, path).problem
+
+
 def test_a_self_signed_key_without_a_password_signs(tmp_path):
     p12, own = make_key(tmp_path, "p521", password="", self_signed=True)
     pdf, xml = _signing.signed_files(CONTENT, None, _signing.load_key(p12, ""))
