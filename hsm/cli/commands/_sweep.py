@@ -85,7 +85,7 @@ def sweep(
     """
     from hsm.cli.running import start_and_report
     from hsm.inputs.toml import read_toml, validate
-    from hsm.procedures.planning._sweep import SweepBlock, SweepPlan, plan_sweep, preview
+    from hsm.procedures.planning._sweep import SweepBlock, SweepPlan, doubts, plan_sweep, preview
     from hsm.procedures.planning._sweep_estimate import estimate
 
     config = options.machine_config(sim, machine, fault, sim_machine, data=data)
@@ -108,8 +108,9 @@ def sweep(
     asked = validate(SweepPlan, dict(asked) | of_run)
     if not dry_run:
         run = plan_sweep(config, asked)
-        for part in run.parts:
-            text = " ".join(estimate(part, repeatability, non_uniformity)["text"])
+        for planned, part in zip(asked.blocks, run.parts, strict=True):
+            expected = estimate(part, repeatability, non_uniformity)["text"]
+            text = " ".join([*doubts(asked, planned), *expected])
             say(f"{part.scale} on {part.block.id}: {text}", stderr=True)
         start_and_report(run, machine, out, as_json)
         return
