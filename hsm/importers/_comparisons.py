@@ -34,7 +34,7 @@ _ROLES = (
         "lab",
         ("lab", "laboratory", "institute", "nmi", "participant"),
         is_text=True,
-        otherwise=r"^(lab|institut|istituto|teilnehmer|part[ei]cipant|code$)",
+        otherwise=r"^(lab|institut|istituto|teilnehmer|part[ei]cipant|organi[sz]ation|code$)",
         names=_STATISTICS,
     ),
     Role(
@@ -43,7 +43,7 @@ _ROLES = (
         otherwise=r"^(?!u\b|ref|nom)(?!.*(uncert|dev|\bst?d\b|level|scale|nom))"
         r"((\w+ )?(values?|hardness|results?|mean)\b|(mess|mittel)?wert|h(a|ae)rte\b|ergebnis"
         r"|val(eur|ore?)|dure(te|z+a)|r[ei]sulta|[hxy] ?([ij]|lab)?$"
-        r"|(measured|reported)$|h[rvbk]\w{0,2}( \d+)*( \w+)?$)",
+        r"|(measured|reported|average)$|h[rvbk]\w{0,2}( \d+)*( \w+)?$)",
     ),
     Role(
         "uncertainty",
@@ -71,7 +71,7 @@ _ROLES = (
 _KNOWN = Known(
     # What an earlier evaluation made of the results, and what went into a laboratory's value
     columns=r"^u$|^(u )?(d|di|doe|en|e n|x ?ref|ref\w*|[ks]?crv)( \w+)?$"
-    r"|\b(deviation|nominal|reading|raw|sd|std|dof|pilot|city)\b",
+    r"|\b(deviation|nominal|reading|raw|sd|std|dof|pilot|city|z score)\b",
     fields=r"\b(k|coverage factor|erweiterungsfaktor)( k)? \d"
     r"|^(comparison|pilot|nominal)\b",
     bearing=r"standard uncertaint|standardunsich|incertitudes? types?|\b(sigma|68)\b"
@@ -80,7 +80,9 @@ _KNOWN = Known(
 )
 _SHARES = {"%": 0.01, "percent": 0.01, "‰": 1e-3, "ppm": 1e-6}
 _CONFIDENCE = re.compile(r"\b(68|9[059])([.,]\d+)? ?%")
-_REFERENCE_LAB = re.compile(r"ref(erence|erenz)?\.?", re.I)
+_REFERENCE_LAB = re.compile(
+    r"(?i)^ref(erence|erenz)?\.?$|\b(mean|average|median|val(ue|eur|ore?)|[ks]?crv)\b|wert$"
+)
 _REPEAT = re.compile(
     r"(?i)(?<=\w{3})[ _-]{0,3}(\d|\([^()]*\))$"
     r"|[ _-](i{1,3}|start|end|before|after|first|last|initial|final|repeat)$"
@@ -146,7 +148,7 @@ def _without_reference(table: Table) -> Table:
     """A row called "Reference" or "MIN" is a laboratory, unless it is just that of its block."""
     blocks, labs = np.array(_blocks(table, "")), table.texts["lab"]
     x, u = table.numbers["value"], table.numbers["uncertainty"]
-    called = np.array([lab in _STATISTICS or bool(_REFERENCE_LAB.fullmatch(lab)) for lab in labs])
+    called = np.array([lab in _STATISTICS or bool(_REFERENCE_LAB.search(lab)) for lab in labs])
     # Under any name, a reference value has the least uncertainty of its block.
     least = {blocks[row]: row for row in np.argsort(-u).tolist() if not called[row]}
     left_out = set()

@@ -111,6 +111,9 @@ class RowScales:
             unit = self._unit("load")
             source = f"at a load of {texts['load']} {unit or ''}".strip()
             said.append(_load(texts["load"], unit, source, self._table.decimal_mark))
+        title = texts.get("block", "")
+        if title and not self._table.choices["block"].heading and not said:  # between the rows
+            said += [statement(name, f"under the title {title!r}") for name in _titled([title])]
         if sized := _SIZED.fullmatch(texts.get("ball", "")):
             unit = sized[2] or self._unit("ball") or "mm"
             ball_mm = _size(sized[1], self._table.decimal_mark) * (factor(unit, "mm") or 0)
@@ -125,12 +128,7 @@ class RowScales:
     @cached_property
     def _around(self) -> list[Statement]:
         table = self._table
-        # In a title, "HV 450" is the block's hardness.
-        titled = [
-            name
-            for name in designations([table.sheet, *table.remarks])
-            if "/" in name or (name[:2] in _FAMILIES and float(name[3:]) in _USUAL_KGF)
-        ]
+        titled = _titled([table.sheet, *table.remarks])
         # Several in the headings are conversions, and several in the text settle nothing.
         headed = [name for name in designations(table.header) if not name.startswith("HR")]
         sole = [x[0] for x in (stated_scales(table.remarks), headed, titled) if len(x) == 1]
@@ -151,6 +149,15 @@ class RowScales:
             if not designations([text]):
                 said.append(statement(text, f"on {text}"))
         return said
+
+
+def _titled(texts: list[str]) -> list[str]:
+    """Return the scales in these titles. There, "HV 450" is the block's hardness."""
+    return [
+        name
+        for name in designations(texts)
+        if "/" in name or (name[:2] in _FAMILIES and float(name[3:]) in _USUAL_KGF)
+    ]
 
 
 def _alike(value: float, reference: float) -> bool:

@@ -17,10 +17,11 @@ _SIZE = r"^(?!.*(ball|kugel|bille|sfera|bola))(\w+ )?(d|l|dia\w*|durchmesser|len
 _LENGTH = r"(d|l|dia\w*|length)"
 _FIRST = (
     rf"{_SIZE} ?(1|x|h|a|h?oriz\w*)$|^((h|h?oriz\w*|long|lange|grande|mean|average) )?{_LENGTH}$"
+    r"|^h?oriz\w*$"
 )
-_SECOND = rf"{_SIZE} ?(2|y|v|b|verti\w*)$|^(v|verti\w*|short|kurze|petite) {_LENGTH}$"
-_D1 = Role("d1", tuple(f"{name}1" for name in _NAMES), units=LENGTH, otherwise=_FIRST)
-_D2 = Role("d2", tuple(f"{name}2" for name in _NAMES), units=LENGTH, otherwise=_SECOND)
+_SECOND = rf"{_SIZE} ?(2|y|v|b|verti\w*)$|^(v|verti\w*|short|kurze|petite) {_LENGTH}$|^verti\w*$"
+_D1 = Role("d1", tuple(f"{name}1" for name in _NAMES), units=LENGTH, otherwise=_FIRST, symbol="Ø1")
+_D2 = Role("d2", tuple(f"{name}2" for name in _NAMES), units=LENGTH, otherwise=_SECOND, symbol="Ø2")
 _DESCRIBING = (
     SCALE,
     aside("unit", r"^(hardness )?units?$"),  # it may name the scale
@@ -39,7 +40,8 @@ _DESCRIBING = (
 _KNOWN = Known(
     # The mean of the two readings, where the imprint is, and the hardness on other scales
     columns=r"^((mean|average|avg|mittel\w*) )?(d|l|dia\w*|durchmesser|length)( (m|mean|av\w+))?$"
-    r"|^([uxy]|dm|mean|average)$|\b(pos|position|distance|site|indent(ation)?s?|impronta|imprint|dwell|conver\w+"
+    r"|^([uxy]|dm|davg|mean|average|measurement|image|test (no|number))$"
+    r"|\b(pos|position|distance|site|indent(ation)?s?|impronta|imprint|dwell|conver\w+"
     r"|h[vkbr]\w{0,3}|hardness)\b",
     fields=rf"^(\w+ )?({LOAD_WORDS}|dwell|hardness|nominal)\b"
     r"|^(ball( diameter)?|kugel(durchmesser)?)( mm)? \d"

@@ -95,7 +95,9 @@ def read_references(path: Path) -> References:
                     continue
             except InputError as error:
                 raise InputError(f"{table.where(path, line)}: {error}") from None
-            found.forces_n.extend((name, value) for value in values)
+            if min(values) < 0:
+                table.notes.append("force is counted negative in the file, and was turned round")
+            found.forces_n.extend((name, abs(value)) for value in values)
             if "indicated" in table.numbers and math.isfinite(table.numbers["indicated"][row]):
                 unused.append(line)
         if unused:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hsm.errors import InputError
-from hsm.importers.tables._extras import lines_named
+from hsm.importers.tables._extras import lines_named, listed
 from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import Role
 from hsm.importers.tables._reader import Table, joined, read_tables
@@ -44,7 +44,7 @@ _ROLES = (
         ("hardness",),
         otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b|^(mean )?(hr ?\d* ?[a-z]w?|result)( mean)?$",
         # Its scatter, or the block's nominal value
-        unless=r"(?i)(?<![a-z])(sd|std|stdev|dev(iation)?|unc\w*|error|block)(?![a-z])",
+        unless=r"(?i)^u[\W_]|(?<![a-z])(sd|std|stdev|dev(iation)?|unc\w*|error|block)(?![a-z])",
     ),
     SCALE,
     Role("x_mm", ("x",), (), LENGTH, required=False),
@@ -59,6 +59,8 @@ _KNOWN = Known(
     r"|\b(rep(eat|licate|etition)?|std order|pt type|sd)\b"
 )
 _FAR, _NEAR = 5, 0.01  # of the interquartile range and the median: no timing moves a value so far
+_USUAL = {"v_fa": (0.1, 1000), "t_aa": (0.05, 100)}  # µm/s and s: beyond, suspect another unit
+_LONE = 2.5  # times the next value: no design has a level so far out in one row only
 _SORTED = 0.6  # if the factors explain this share of the row numbers, those are no run order
 
 
@@ -68,16 +70,21 @@ def read_campaign(
     """Return one block's sweep, and the table for its notes. It must be on `scale`, if given."""
     tables = read_tables(path, _ROLES, columns, known=_KNOWN)
     _require_one_scale(tables, path, scale)
-    if len({table.sheet for table in tables}) > 1 and "block" not in tables[0].texts:
-        names = ", ".join(repr(table.sheet) for table in tables)
-        tables[0].notes.append(f"the sheets {names} are fitted together, as one block")
+    if tables[1:] and "block" not in tables[0].texts:
+        sheets = [*dict.fromkeys(repr(table.sheet) for table in tables)]
+        parts = f"sheets {listed(sheets)}" if sheets[1:] else f"{len(tables)} tables"
+        tables[0].notes.append(f"the {parts} are fitted together, as one block")
     table = _counted_rows(joined(tables, path))
     numbers, labels = table.numbers, {r: texts for r, texts in table.texts.items() if r != "scale"}
     replace(table, texts=labels).require_complete(path)
     if len(table.lines) < 2:
         raise InputError(f"{path}: too few points: {len(table.lines)}")
+    for name, (least, most) in _USUAL.items():
+        heading = (choice := table.choices[name]).heading
+        if not (heading and heading.unit) and not least < np.median(numbers[name]) < most:
+            table.notes.append(f"{choice.description} has unusual values; state its unit")
     if far := _far_off(table):
-        table.notes.append(f"fitted, though far from the other hardness values: {lines_named(far)}")
+        table.notes.append(f"fitted, though a value is far from all others: {lines_named(far)}")
     if len(blocks := set(labels.get("block", ()))) > 1:
         raise InputError(f"{path}: holds {len(blocks)} blocks, and each needs a fit of its own")
     if ("x_mm" in numbers) != ("y_mm" in numbers):
@@ -111,9 +118,12 @@ def _counted_rows(table: Table) -> Table:
 
 
 def _far_off(table: Table) -> list[int]:
-    """Return the lines whose hardness looks like a slip of typing, or a 0 for none."""
+    """Return the lines with a value that looks like a slip of typing, or a 0 for none."""
     low, middle, high = np.percentile(hardness := table.numbers["hardness"], [25, 50, 75])
     far = np.abs(hardness - middle) > max(_FAR * (high - low), _NEAR * abs(middle))
+    for values in (table.numbers["v_fa"], table.numbers["t_aa"]):
+        ordered = np.sort(values)
+        far |= (values > _LONE * ordered[-2]) | (_LONE * values < ordered[1])
     return [table.lines[row] for row in np.flatnonzero(far).tolist()]
 
 

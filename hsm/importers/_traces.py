@@ -85,6 +85,7 @@ _KNOWN = Known(
 _STATED_COUNT = r"(?:number of|no\.? of|data) (?:points|samples)"
 _SUMMARIES = re.compile(r"summar|overview|r.sum|result|ergebnis|.bersicht|riepilogo|statisti", re.I)
 _TITLE = re.compile(rf"[#=* -]*((?:{TEST_WORD.pattern})\W*+(?:n[or]\W*+)?[\w.-]++)[#=* :-]*", re.I)
+_ROCKWELL_TITLE = re.compile(r"^\W*((?:HR|Rockwell )\w{1,4})\s(?i:test|measurement|calibration)")
 _EPOCH_S = 1e6  # a clock that is beyond this did not start with the test
 _NEXT_SAMPLE, _UNDER_LOAD = 1.5, 0.05  # of the longest step and the peak: a test that goes on
 _RESTARTED, _BEFORE_LOADING = 0.01, 0.2  # of the time so far and the peak ahead: one that begins
@@ -198,7 +199,8 @@ def _tests(table: Table | Unread, top: Sequence[str]) -> Iterator[TableTrace]:
         time_s = time_s - time_s[0]
     notes = tuple(note for note in table.notes if "Windows-1252" not in note)  # no text is kept
     notes += _of_reading(table)
-    around = stated_scales(table.remarks) or stated_scales(top)
+    titled = [name for line in table.remarks for name in _ROCKWELL_TITLE.findall(line)]
+    around = stated_scales(table.remarks) or stated_scales(top) or designations(titled)
     described = _indenters(table.remarks) or _indenters(top)
     for label, rows in _labelled(table).items():
         name = ", ".join(filter(None, [table.sheet, table.beside or _title(table), label]))

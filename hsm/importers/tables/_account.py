@@ -76,6 +76,10 @@ class ColumnAccount:
             if _NUMBERING.fullmatch(words) and any(map(str.isdecimal, cells)):
                 worded = (n for n in filled if re.search(r"[^\W\d]{3}|[*†‡(?!]", rows[n][index]))
                 remarks |= {rows[line][index]: line for line in worded}
+            elif not index:  # such as "Expected" under P1 to P5
+                odd = {rows[n][0]: n for n in filled if not re.search(r"\d", rows[n][0])}
+                numbered = {cell for cell in cells if cell not in odd}
+                remarks |= odd if len(numbered) > len(odd) else {}
             if cells and not self._is_harmless(heading, cells):
                 unused.append(quoted(heading.text) if heading.text else f"column {index + 1}")
                 if not heading.text and len(filled) < len(rows):  # perhaps a row is shifted

@@ -55,7 +55,7 @@ def read_sheets(path: Path) -> list[Sheet]:
         if data.startswith(key) if isinstance(key, bytes) else path.suffix.lower() == key:
             read = resolve_name(f"{__package__}.{reader}")
             return [
-                _sheet(Lines(text), name, (), *extras) for name, text, *extras in read(data, path)
+                _sheet(_cells(text), name, (), *extras) for name, text, *extras in read(data, path)
             ]
     for start, kind in _NO_TABLES.items():
         if data.startswith(start):
@@ -74,15 +74,29 @@ def read_sheets(path: Path) -> list[Sheet]:
     try:
         text, extras = labview.lvm_sheet(text) if text.startswith(labview.LVM) else (text, None)
         lines = Lines(text)
-        places, stride = range(len(lines)), max(len(lines) // SAMPLED, 1)
-        sample = [lines.text(i)[:2000] for i in [*places[:SAMPLED], *places[SAMPLED::stride]]]
-        lines.separator = _separator(sample)
-        if lines.separator == " ":
+        lines.separator = _separator(sample := _sample(lines))
+        if lines.separator in " \t":
             lines.find_alignment(sample)
+            lines.part_header(sample[:SAMPLED])
         lines.join_quoted()
         return [_sheet(lines, "", notes, extras)]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _cells(text: bytes) -> Lines:
+    """A CSV file that was opened with another separator has each whole line in one cell."""
+    lines = Lines(text)
+    if b"\t" not in text and len(lines) > 2 and (mark := _separator(_sample(lines))) in ",;":
+        first, second = (lines.text(i).split(mark) for i in (0, 1))
+        if len(first) == len(second) > 1 and any(map(is_number, second)):
+            lines.separator = mark
+    return lines
+
+
+def _sample(lines: Lines) -> list[str]:
+    places, stride = range(len(lines)), max(len(lines) // SAMPLED, 1)
+    return [lines.text(i)[:2000] for i in [*places[:SAMPLED], *places[SAMPLED::stride]]]
 
 
 def _is_plain(data: bytes) -> bool:

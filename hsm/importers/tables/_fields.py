@@ -24,7 +24,7 @@ WHO_AND_WHEN = (
 _IDENTITY = (
     rf"{WHO_AND_WHEN}|name|title|id|no|nr|number|n|sample|specimen|probe|block|material|lab"
     r"|laboratory|report|page|sep|separator|source|test|run|description|count|created|generated"
-    r"|printed|by|export\w*|checked|approved|signature|standard|application|location|rows|records"
+    r"|printed|prepared|by|export\w*|checked|approved|signature|standard|application|location|rows|records"
     r"|headings|columns|https?|\w*bezeichnung|\w*nummer|channels|maxlines|mean"
     r"|table|reference"
 )
@@ -53,9 +53,10 @@ _SENTENCE = re.compile(
     r"\b(is|are|was|were|has|have|only|not|without|(measured|tested|made) (with|using)"
     r"|ist|sind|wurden?|nur|nicht|ohne|est|sont|sans|sono|senza|son|solo)\b"
 )
-_OF_ORIGIN = re.compile(r"\b(created|generated|exported|printed|saved|written|erstellt)\b")
+_OF_ORIGIN = re.compile(r"\b(created|generated|exported|printed|saved|written|prepared|erstellt)\b")
 _CLOSES = re.compile(
-    rf"{_OF_ORIGIN.pattern}|^(end|ende|eof|fin|page|seite|signature|checked|approved|{WHO_AND_WHEN})\b"
+    rf"{_OF_ORIGIN.pattern}|^(end|ende|eof|fin|page|seite|signature|checked|approved"
+    rf"|(test )?(finished|completed?)$|results?$|summary$|statistics$|{WHO_AND_WHEN})\b"
 )
 _USUAL_EXPANSION = re.compile(r"multipl|standard ?(uncertaint|unsich)")  # where k is stated
 _NOTHING = re.compile(

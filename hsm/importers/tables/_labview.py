@@ -20,7 +20,7 @@ from hsm.importers.tables._extras import Extras
 from hsm.importers.tables._headings import parse_heading
 from hsm.importers.tables._numbers import is_number, typed
 from hsm.importers.tables._timestamps import TimestampReader, is_stamp
-from hsm.inputs.units import FORCE, LENGTH, factor, unit_key
+from hsm.inputs.units import FORCE, LENGTH, TIME, factor, unit_key
 
 LVM, TDMS = b"LabVIEW Measurement", b"TDSm"
 
@@ -35,6 +35,7 @@ _OF_SAMPLES = re.compile(
 _OF_SEGMENT = re.compile(  # and those in an lvm segment's header
     r"|Channels|Samples|Date|Time|[XY]_(Unit_Label|Dimension)|X0|Delta_X|X_Value|\*\*\*End.*"
 )
+_TIME_NAME = re.compile(r"(?i)(time|zeit)\b")
 _PIECE = 50_000
 _LEAD_IN = 28  # bytes before each segment of a TDMS file
 _BIG_ENDIAN = 1 << 6  # a flag in the lead-in
@@ -101,6 +102,9 @@ class _LvmWriter:
             body, head = b"\n" + body, head[:-1]
         self._names = names = stated.get("X_Value", self._names)
         timed = "Time" in stated.get("X_Dimension", ["Time"])
+        # Plain arrays are written with a step of 1, and may bring their time as a channel.
+        if all(re.fullmatch(r"1([.,]0*)?|", step) for step in stated.get("Delta_X", ["", "?"])[1:]):
+            timed = timed and not any(map(_is_time, self._headings(stated, "x")))
         x_unit = next(filter(None, stated.get("X_Unit_Label", [])[1:]), "s")
         x_heading = f"time ({x_unit})" if timed else "x"
         headings = self._headings(stated, x_heading)
@@ -227,6 +231,10 @@ def _heading(name: str, unit: str) -> str:
     return f"{parse_heading(name).name} ({own} or {unit})" if own else f"{name} ({unit})"
 
 
+def _is_time(heading: str) -> bool:
+    return unit_key(parse_heading(heading).unit or "") in TIME or bool(_TIME_NAME.match(heading))
+
+
 def _time_heading(channel: str, unit: str) -> str:
     return f"time of {parse_heading(channel).name} ({unit})" if channel else f"time ({unit})"
 
@@ -310,7 +318,7 @@ def _tdms_table(channels: list[Any]) -> bytearray:
         for place, (start_s, step_s) in clocks.items():
             names.append(_time_heading(channels[place].name, "s"))
             columns.append(start_s + step_s * np.arange(len(channels[place])))
-    elif clocks and not any(re.match(r"(?i)(time|zeit)\b", name) for name in names):
+    elif clocks and not any(map(_TIME_NAME.match, names)):
         start_s, step_s = next(iter(clocks.values()))
         if step_s != 1:  # a channel without timing of its own is written with that
             times_s = start_s + step_s * np.arange(max(len(channels[place]) for place in clocks))

@@ -120,15 +120,16 @@ def _header_row(sheet: Sheet, index: int, roles: Sequence[Role]) -> list[str]:
 def _over_row_names(
     sheet: Sheet, index: int, headings: list[Heading], roles: Sequence[Role]
 ) -> list[Heading]:
-    """R numbers the rows, and writes no heading over the numbers: add an empty one."""
+    """R and pandas number the rows, and may write no heading over the numbers: add one."""
     rows = []
     for number in range(1, min(_NUMBERED, len(sheet.rows) - index)):
         if not (row := sheet.rows[index + number]):
             break
-        if row[0] != str(number) or len(row) != len(headings) + 1 or not row[-1]:
+        if not row[0].isdecimal() or len(row) != len(headings) + 1 or not row[-1]:
             return headings
         rows.append(row)
-    if len(rows) < 2:
+    runs = ([str(n) for n in range(first, first + len(rows))] for first in (0, 1))
+    if len(rows) < 2 or [row[0] for row in rows] not in runs:
         return headings
     needed = [role for role in roles if role.required or role.is_clock]
     found = [(i, role) for role in needed for i in candidates(role, headings)]
@@ -139,7 +140,8 @@ def _over_row_names(
     # Or else it is the last column that lacks a heading.
     is_first = any(i == 0 and not role.is_text for i, role in found) or not fits(0)
     shifted = fits(1) and (is_first or all(row[0] == row[1] for row in rows))
-    return [parse_heading(""), *headings] if shifted else headings
+    name = "the row numbers before the first heading" * fits(0)  # in doubt, they are reported
+    return [parse_heading(name), *headings] if shifted else headings
 
 
 def _is_row_of_units(units: list[str], headings: list[Heading], roles: Sequence[Role]) -> bool:

@@ -20,6 +20,7 @@ Numbers = NDArray[np.int64]
 _PIECE, _COUNTED = 1 << 22, 50_000  # bytes and lines at a time, which keeps the memory low
 _DIGITS = np.isin(np.arange(256), list(b"0123456789"))
 _OPENERS = _DIGITS | np.isin(np.arange(256), list(b"+-"))
+_WORDED_FIELD = re.compile(r"[#% ]*+([^\W\d][^:=]{0,60}[:=]) ++([^\W\d][^:=]*)")  # "Scale: HV 10"
 _LONGEST_QUOTE = 20  # lines
 # Full-width letters and digits, and the unseen marks that come with text pasted from a page.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
@@ -75,12 +76,33 @@ class Lines(Sequence[list[str]]):
                 self._rejoined |= dict.fromkeys(range(first, last + 1), "") | {first: cell}
 
     def find_alignment(self, sample: list[str]) -> None:
-        """Let cells hold single spaces, if only the wider gaps give the rows one length."""
+        """Split at wide gaps or runs of tabs, if only that gives the rows one length."""
         rows = {line: _aligned(line) for line in sample}
         widths = Counter(len(row) for row in rows.values() if any(map(is_number, row)))
-        for width, _ in widths.most_common(1):
-            if len({len(_split(x, " ")) for x, row in rows.items() if len(row) == width > 1}) > 1:
-                self._aligned_width = width
+        width = max(widths, key=widths.__getitem__, default=0)
+        whole = [line for line, row in rows.items() if len(row) == width > 1]
+        if len({len(_split(line, self.separator)) for line in whole}) < 2:
+            return
+        if self.separator == "\t":  # two tabs are an empty cell, unless no row then lacks one
+            below = [rows[line] for line in sample[sample.index(whole[0]) :]]
+            if (
+                any(map(is_number, below[0]))
+                or any(len(row) != width for row in below if any(map(is_number, row)))
+                or max(map(len, rows.values())) > width
+                or any(line.startswith("\t") for line in whole)
+                or not any("\t\t" in line.strip() for line in whole)
+            ):
+                return
+        self._aligned_width = width
+
+    def part_header(self, top: list[str]) -> None:
+        """A script may write commas between the headings, and tabs or spaces between numbers."""
+        for index, (above, line) in enumerate(pairwise(top)):
+            if len(row := line.split()) > 1 and all(map(is_number, row)):
+                names = [f'"{name.strip("# ")}"' for name in re.split("[,;]", above)]
+                if len(names) == len(row) != len(self[index]) and not re.search('["\t]', above):
+                    self._rejoined[index] = self.separator.join(names)
+                return
 
     def worded(self) -> list[int]:
         """Return the lines that are not blank, and whose first cell is no number or time."""
@@ -171,6 +193,8 @@ def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         if not re.search(r"[^\d\s.,eE+-]", line):
             return line.split()
+        if field := _WORDED_FIELD.fullmatch(line):
+            return [field[1], field[2].strip()]
         # A quoted name is one cell, and a unit stays with the name before it.
         word = r'"[^"]*"|[^\s(\[]+(?: (?:/ ?|in )[^\s(\[]+| ?[(\[][^)\]]{0,80}[)\]])*|\S+'
         cells = re.findall(word, line.strip().lstrip("#%"))

@@ -20,7 +20,7 @@ _NUMBERLIKE = re.compile(r"[^\w\[(]{0,2}\d|[^\W\d]\d*[.,]\d|#(N/?[AV]|[\w/]+[!?]
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _PLAIN = str.maketrans("−–dD", "--ee", "± '’\u00a0\u2009\u202f")  # Fortran writes 1.5D-3
 _OUT_OF_LINE = 300  # times the column's other values: its mark may not part thousands after all
-_NINES = re.compile(r"(-9{3,}|9{4,})(\.(9+|25))?")  # what loggers write for no value
+_CODE = re.compile(r"(-9{3,}|9{4,})(\.(9+|25))?|-3276[78]|32767")  # what loggers write for no value
 _APART = 0.05  # of the other values' range, and of its own size: no reading lies so far from all
 
 
@@ -118,7 +118,7 @@ def blank_codes(values: Array, factor: float) -> list[str]:
     codes = []
     for extreme in (np.fmin, np.fmax):
         end = float(extreme.reduce(values, initial=np.nan))
-        if _NINES.fullmatch(code := f"{end / factor:.12g}"):
+        if _CODE.fullmatch(code := f"{end / factor:.12g}"):
             others = values[(values != end) & ~np.isnan(values)]
             if len(others) and np.abs(others - end).min() > _APART * max(np.ptp(others), abs(end)):
                 values[values == end] = np.nan

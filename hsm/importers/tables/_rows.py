@@ -16,7 +16,8 @@ _SUMMARY = re.compile(
     r"|(ref(erence|\.)?|assigned|certified|nominal|target)\W*values?"
     r"|mittel(wert)?|mw|summe|spannweite|standardabweichung|referenzwert|moyenne|.cart.type|.tendue"
     r"|de r.f.rence|di riferimento|de referencia|medi[ao]|promedio|m.[sx]+imo|m.nimo|est.ndar"
-    r"|asignado|assegnato|gemiddelde|.rednia|pr.m.r|ortalama|среднее|平均.?|평균)"
+    r"|all|overall|combined|gesamt|asignado|assegnato"
+    r"|gemiddelde|.rednia|pr.m.r|ortalama|среднее|平均.?|평균)"
     r"(\W*(value|pond.r\w+|pesata|of \d+))?\W*(\(.*\))?",
     re.I,
 )
@@ -27,7 +28,7 @@ _FOOTER_KEY = re.compile(
     r"|(export|print|creat|check|approv)ed|\w+ by|segment|phase)\b.*)"
     r"|n|[^\d]*[:=]"
 )
-_BLOCK_TITLE = re.compile(r"(?i:^(bloc|sample|specimen|probe|art[ei]fa))|\bH(R\w+|V|K|BW?)\b")
+_BLOCK_TITLE = re.compile(r"(?i:^(bloc|sample|specimen|probe|art[ei]fa))|\bH(R\w+|V|K|BW?)\d*\b")
 _SHORT = 200  # rows: in a table shorter than this, each one matters
 _LONGEST_LABEL = 20  # characters of a laboratory's or a quantity's name
 _LONGEST_SUMMARY = 200  # characters of its label

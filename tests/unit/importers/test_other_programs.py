@@ -6,6 +6,7 @@ import pytest
 from hsm.errors import InputError
 from hsm.importers._comparisons import read_reports
 from hsm.importers._readings import read_readings
+from hsm.importers._references import read_references
 from hsm.importers._traces import read_traces
 from tests.support.tables import text, xlsx
 
@@ -18,11 +19,24 @@ NUMBERED = [[n, *row] for n, row in enumerate(RAMPS, 1)]
 @pytest.mark.parametrize(
     "content",
     [
-        *(text(NAMES, NUMBERED, mark) for mark in " \t,"),
+        "# Time (s), Force (N), Depth (um)\n" + text([], RAMPS, " ")[1:],
+        "Time (s), Force (N), Depth (um)\n" + text([], RAMPS, "\t")[1:],
+        text(["\t\t".join(NAMES)], RAMPS, "\t"),
+        xlsx([[line] for line in text(NAMES, RAMPS).split()]),
+        "LabVIEW Measurement\nX_Columns\tOne\n***End_of_Header***\nChannels\t3\n"
+        "Delta_X\t1.0\t1.0\t1.0\n***End_of_Header***\n" + text(["X_Value", *NAMES], NUMBERED, "\t"),
         text(NAMES, [[f"{x:.6E}".replace("E", "D") for x in row] for row in RAMPS], " "),
         text(["Elapsed time (s)", "Test force (N)", "Indenter depth (um)"], RAMPS, "   "),
     ],
-    ids=["R with spaces", "R with tabs", "R with commas", "Fortran", "aligned"],
+    ids=[
+        "commas, spaces",
+        "commas, tabs",
+        "two tabs",
+        "one column",
+        "lvm arrays",
+        "Fortran",
+        "aligned",
+    ],
 )
 def test_a_trace_is_read_without_a_note(file, content):
     (found,) = read_traces(file(content))
@@ -31,6 +45,29 @@ def test_a_trace_is_read_without_a_note(file, content):
         np.array(RAMPS)
     )
     assert not found.notes
+
+
+@pytest.mark.parametrize("mark", " \t,")
+def test_row_numbers_without_a_heading(file, mark):
+    (found,) = read_traces(file(text(NAMES, NUMBERED, mark)))
+    assert found.trace.force_n == pytest.approx(2 * TIME)
+    assert "row numbers" in found.notes[0]
+
+
+def test_two_tabs_are_an_empty_cell_where_a_row_lacks_one(file):
+    content = "No\tNote\td1 (um)\td2 (um)\tHV\n1\t\t203\t204\n2\t\t205\t206\t\n"
+    assert read_readings(file(content)).numbers["d1"].tolist() == [203, 205]
+
+
+def test_a_scale_is_stated_above_a_table_with_spaces_or_in_a_title(file):
+    for line in ("Test method: HR 30 N", "HR30N test on block 12"):
+        assert read_traces(file(f"{line}\n{text(NAMES, RAMPS, ' ')}"))[0].scales == ("HR30N",)
+
+
+def test_a_transducer_may_count_compression_negative(file):
+    found = read_references(file("quantity,reference,unit\nF0 + F1,-1471.2,N\n"))
+    assert found.forces_n == [("F", 1471.2)]
+    assert "negative" in found.notes[0]
 
 
 def test_a_last_column_without_a_heading_shifts_nothing(file):
@@ -43,7 +80,7 @@ def test_names_in_an_aligned_table_keep_their_spaces(file):
     assert [(each.lab, each.value) for each in reports] == [("NMI A", 45.1), ("NPL", 45.2)]
 
 
-@pytest.mark.parametrize("code", ["-999", "-9999", "-999.25", "99999"])
+@pytest.mark.parametrize("code", ["-999", "-9999", "-999.25", "99999", "-32768"])
 def test_a_loggers_code_for_no_value_is_missing(file, code):
     rows = [[t, code if t == 2 else f, h] for t, f, h in RAMPS]
     (found,) = read_traces(file(text(["time_s", "force_mN", "depth_um"], rows)))

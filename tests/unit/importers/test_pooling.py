@@ -23,6 +23,9 @@ def compared(path):
     [
         (["Assigned value", 45.25, 0.22], False, "left out as summaries"),
         (["Certified value", 45.0, 0.5], False, "left out as summaries"),
+        (["All", 45.33, 0.4], False, "left out as summaries"),
+        (["Mean of all labs", 45.33, 0.29], False, "left out as the others' mean"),
+        (["Maker's value", 45.0, 0.5], True, "taken for a laboratory"),
         (["MIN", 45.1, 0.3], False, "left out as the others' MIN"),
         (["SD", 0.25, 0.1], False, "left out as the others' SD"),
         (["MIN", 45.4, 0.3], True, "taken for a laboratory"),
@@ -79,12 +82,21 @@ def test_readings_of_two_kinds(file, heading, other_um, groups, said):
     "content",
     [
         "Vickers test 30 kg\nd1 (um),d2 (um)\n203,203\n",
+        "No,d1 (um),d2 (um)\nHV10,,\n1,203,203\nHV30,,\n1,351,351\n",
+        "Scale: HV 30\nd1(um) d2(um)\n203 203\n",
         "d1 (um),d2 (um),Hardness,Unit\n203,203,1350,HV30\n",
     ],
 )
 def test_another_load_in_a_title_or_as_a_unit_is_refused(file, content):
     with pytest.raises(InputError, match=r"30.*not on HV 10"):
         evaluate_readings(file(content), "HV 10")
+
+
+def test_a_label_without_the_number_of_the_others_is_reported(file):
+    content = "Point,d1 (um),d2 (um)\nP1,203,203\nP2,203,203\nExpected,200,200\n"
+    assert evaluate_readings(file(content), "HV 10")["notes"] == [
+        "the table remarks 'Expected' on line 4"
+    ]
 
 
 def test_a_starred_row_and_its_footnote_are_reported(file):
@@ -101,19 +113,32 @@ def test_a_sweep_reports_a_temperature_that_moves(file, step_k, reported):
     assert table.notes == ["columns not used: 'Temperature (°C)'"] * reported
 
 
-@pytest.mark.parametrize("name", ["Hardness SD", "Block hardness"])
+@pytest.mark.parametrize("name", ["Hardness SD", "u_hardness", "Block hardness"])
 def test_a_sweep_fits_neither_the_scatter_nor_the_nominal_hardness(file, name):
     rows = [[*row, 0.03] for row in DESIGN]
     campaign, _ = read_campaign(file(text(["v_fa", "t_aa", "HRC mean", name], rows)))
     assert campaign.hardness == pytest.approx([row[2] for row in DESIGN])
 
 
-@pytest.mark.parametrize("slip", [0, 46.3, 634])
-def test_a_sweep_names_a_hardness_that_is_far_off(file, slip):
-    _, table = read_campaign(file(text(["v_fa", "t_aa", "hardness"], [*DESIGN, (15, 1, slip)])))
+@pytest.mark.parametrize("slip", [(15, 1, 0), (15, 1, 46.3), (150, 1, 63.7), (15, 0.1, 63.7)])
+def test_a_sweep_names_a_value_that_is_far_off(file, slip):
+    _, table = read_campaign(file(text(["v_fa", "t_aa", "hardness"], [*DESIGN, slip])))
     assert [note[-7:] for note in table.notes] == ["line 11"]
 
 
 def test_a_lower_case_u_after_a_word_is_not_taken_as_expanded(file):
     with pytest.raises(InputError, match="may be a standard or an expanded"):
         read_reports(file(text(["lab", "value", "Combined u"], LABS)))
+
+
+def test_a_sweep_doubts_velocities_that_seem_to_be_in_another_unit(file):
+    rows = [(v / 1000, t, hardness) for v, t, hardness in DESIGN]
+    for name, doubts in (("v_fa", 1), ("v_fa (mm/s)", 0)):
+        _, table = read_campaign(file(text([name, "t_aa", "hardness"], rows)))
+        assert ["state its unit" in note for note in table.notes] == [True] * doubts
+
+
+def test_a_sweep_says_that_it_fits_two_tables_together(file):
+    one = text(["v_fa", "t_aa", "hardness"], DESIGN)
+    _, table = read_campaign(file(f"{one}\nBlock 2\n{one}"))
+    assert table.notes == ["the 2 tables are fitted together, as one block"]
