@@ -95,10 +95,12 @@ def _explain(model: type[BaseModel], mistake: Mapping[str, Any]) -> str:
     return f"{key}: {text}" if key else text
 
 
-def _keys(annotation: Any) -> Iterator[str]:
+def _keys(annotation: Any, within: tuple[type, ...] = ()) -> Iterator[str]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        if annotation in within:  # a model that holds its own kind
+            return
         for name, field in annotation.model_fields.items():
             yield from getattr(field.validation_alias, "choices", [name])
-            yield from _keys(field.annotation)
+            yield from _keys(field.annotation, (*within, annotation))
     for argument in get_args(annotation):
-        yield from _keys(argument)
+        yield from _keys(argument, within)
