@@ -61,10 +61,9 @@ _ROLES = (
     SCALE,
     aside("unit", r"^(units?|einheit|unite|unita|unidad)$"),
     aside("load", r"^(test )?(load|force)$|^(pruf|pruef)?(kraft|last)$|^(charge|carico|carga)$"),
+    aside("level", r"^(hardness )?level|^(test|indenter|quantity|measurand)$"),
     aside(
-        "level",
-        r"^(hardness )?level|^(test|indenter|quantity|measurand|nominal( hardness| value)?)$"
-        r"|^(art[ei]fact |block )?(serial|s n)( n[or]| number)?$",
+        "nominal", r"^nominal( hardness| value)?$|^(art[ei]fact )?(serial|s n)( n[or]| number)?$"
     ),
     aside("date", r"\bdate\b|datum|^(data|fecha|day|days)$"),
 )
@@ -283,14 +282,13 @@ def _blocks(table: Table, own_name: str) -> list[str]:
     loads = [
         f"{float(x):g}" if x.replace(".", "", 1).isdecimal() else x for x in _filled(table, "load")
     ]
-    # A column in which no two laboratories agree sets nothing apart.
-    levels = _filled(table, "level")
-    if len({*levels}) == len({*zip(levels, table.texts["lab"], strict=True)}):
-        levels = [""] * count
+    levels = [[table.beside * ("block" in table.texts)] * count]
+    for cells in (_filled(table, "level"), _filled(table, "nominal")):
+        # A column in which no two laboratories agree sets nothing apart.
+        shared = len({*cells}) < len({*zip(cells, table.texts["lab"], strict=True)})
+        levels.append(cells if shared else [""] * count)
     blocks = _filled(table, "block") if "block" in table.texts else [own_name] * count
-    if table.beside and "block" in table.texts:
-        levels = [f"{table.beside} {level}".strip() for level in levels]
-    return ["\t".join(parts) for parts in zip(blocks, scales, loads, levels, strict=True)]
+    return ["\t".join(parts) for parts in zip(blocks, scales, loads, *levels, strict=True)]
 
 
 def _filled(table: Table, role: str) -> list[str]:

@@ -27,10 +27,10 @@ _DESCRIBING = (
     aside("unit", r"^(hardness )?units?$"),  # it may name the scale
     aside("load", rf"^(test |applied |pruf|pruef)?({LOAD_WORDS})\b(?! time)", ("f", "p")),
     aside("ball", r"\b(ball|kugel|bille|sfera|bola)", symbol="D"),
-    replace(
-        BLOCK,
-        otherwise=rf"{BLOCK.otherwise}|^(test|series?|versuch|essai|prova|serial|s n|part|material)"
-        r"( n[or]| id| number)?$",
+    BLOCK,
+    aside(  # it stands in for the block
+        "series",
+        r"^(test|series?|versuch|essai|prova|serial|s no?|part|material)( n[or]| id| number)?$",
     ),
     replace(
         aside("hardness", r"^(h[vk]|hbw?)( \d+)*$|^(hardness|h(a|ae)rte|dure(te|z+a))\b"),

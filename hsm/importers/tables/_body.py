@@ -41,8 +41,8 @@ class Body:
     lines: Sequence[int] = ()
     notes: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    footnotes: list[str] = field(default_factory=list)  # those of the remarks that no note names
     decimal_mark: str | None = None
+    footnotes: list[str] = field(default_factory=list)  # those of the remarks that no note names
 
 
 def read_body(
@@ -204,8 +204,10 @@ class _Reader:
             for code in blank_codes(numbers[name], choice.factor):
                 notes.append(f"{code} under {choice.description} is taken for a missing value")
         lines = self._lines if count > _PIECE else self._lines.tolist()
-        text = self._sorter.remarks, self._sorter.footnotes
-        return Body(self._choices, numbers, self._texts, lines, notes, *text, self._mark)
+        remarks, footnotes = self._sorter.remarks, self._sorter.footnotes
+        return Body(
+            self._choices, numbers, self._texts, lines, notes, remarks, self._mark, footnotes
+        )
 
 
 def _decimal_marks(

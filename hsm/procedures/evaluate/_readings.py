@@ -64,9 +64,11 @@ def _name(table: Table) -> str:
 
 
 def _rows(table: Table, path: Path, asked: str | None, name: str) -> Iterator[Reading]:
-    scales, blocks, block = RowScales(table, asked), table.texts.get("block", []), ""
+    scales, block = RowScales(table, asked), ""
     sizes_mm = [table.numbers.get(role, table.numbers["d1"]) / 1000 for role in ("d1", "d2")]
-    grouped = len(set(blocks)) < len(blocks)  # a column that names each row anew only numbers them
+    columns = (table.texts.get(role, []) for role in ("block", "series"))
+    # A column that names each row anew only numbers them.
+    blocks = next((names for names in columns if len(set(names)) < len(names)), [])
     for row, line in enumerate(table.lines):
         pair = (float(sizes_mm[0][row]), float(sizes_mm[1][row]))
         readings_mm = [mm if abs(mm) < _LARGEST_MM else None for mm in pair]
@@ -78,7 +80,7 @@ def _rows(table: Table, path: Path, asked: str | None, name: str) -> Iterator[Re
             raise InputError(f"{table.where(path, line)} {error}") from None
         if line in table.struck:
             result = result.with_problems(f"left out, as marked under {table.struck[line]!r}")
-        if grouped:
+        if blocks:
             block = blocks[row] or block
         yield {
             "line": line,

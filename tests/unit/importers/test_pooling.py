@@ -92,6 +92,12 @@ def test_another_load_in_a_title_or_as_a_unit_is_refused(file, content):
         evaluate_readings(file(content), "HV 10")
 
 
+def test_a_column_of_blocks_comes_before_one_that_only_stands_in_for_it(file):
+    rows = [["C45", block, 203, 203] for block in "AABB"]
+    found = evaluate_readings(file(text(["Material", "Sample", "d1_um", "d2_um"], rows)), "HV 10")
+    assert [group["block"] for group in found["groups"]] == ["A", "B"]
+
+
 def test_a_label_without_the_number_of_the_others_is_reported(file):
     content = "Point,d1 (um),d2 (um)\nP1,203,203\nP2,203,203\nExpected,200,200\n"
     assert evaluate_readings(file(content), "HV 10")["notes"] == [
