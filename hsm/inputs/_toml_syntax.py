@@ -54,6 +54,10 @@ _TYPED_LIST = re.compile(
     re.MULTILINE,
 )
 _LIST_OF_NUMBERS = re.compile(r"\[[-+\d.,\s]*+\]")
+# Elsewhere [200,5] is two numbers. Of a polynomial's coefficients, it is more likely 200.5.
+_SPLIT_COEFFICIENT = re.compile(
+    r"\b(newtons_per_\w+|area_function)[ \t]*+=[ \t]*+\[\s*+(-?\d++),(\d*[1-9]\d*+)\s*+\]"
+)
 
 
 def parse(text: str, path: Path) -> dict[str, Any]:
@@ -135,6 +139,12 @@ def _refuse_traps(code: str) -> None:
         raise InputError(TOO_DEEP)
     if re.search(rf"(?<!\w)\w{{{VALUE_CHARACTERS + 1}}}", code):
         raise InputError(f"a number or key is beyond the limit of {VALUE_CHARACTERS} characters")
+    if found := _SPLIT_COEFFICIENT.search(code):
+        key, whole, rest = found.groups()
+        raise InputError(
+            f"{key} may have a decimal comma: write [{whole}.{rest}] for one coefficient, or "
+            f"[{whole}, {rest}] for two"
+        )
     for found in _LIST_OF_NUMBERS.finditer(code.replace(_COMMENT, "")):
         items = re.split(r",\s+(?=[-+\d])", found[0].strip("[], \t\n"))
         numbers = all(re.fullmatch(r"[-+]?\d+([.,]\d+)?", item) for item in items)

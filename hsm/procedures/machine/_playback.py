@@ -60,7 +60,7 @@ def play_back(path: Path) -> list[Played]:
                 played.append(_play(passage, scratch))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        except (KeyError, TypeError, AttributeError, ValueError) as error:
+        except (LookupError, TypeError, AttributeError, ValueError, ArithmeticError) as error:
             cause = repr(error).partition("\n")[0]
             raise InputError(f"{path}: is damaged, and cannot be played ({cause})") from None
     if not played:

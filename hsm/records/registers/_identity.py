@@ -38,7 +38,7 @@ def store_fact(db: Connection, name: str, value: str) -> None:
 
 def read_word(path: Path) -> str:
     """Return the one word of a small file, or "" if it is missing or damaged."""
-    with suppress(OSError, UnicodeError):
+    with suppress(OSError, ValueError):  # of its bytes, or of a path from a damaged file
         word = path.read_text(encoding="utf-8").strip()
         return word if word.isalnum() else ""
     return ""

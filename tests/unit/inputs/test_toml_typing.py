@@ -101,6 +101,8 @@ def test_what_can_mean_one_thing_is_read(read, typed, meant):
         ("levels = [1,8, 2,8]", "may have decimal commas"),
         ("levels = [1.8, 2,8]", "may have decimal commas"),
         ("levels = [\n  1,8,  # s\n  2,8,\n]", "may have decimal commas"),
+        ("newtons_per_volt = [200,5]", r"write \[200.5\] for one coefficient"),
+        ("area_function = [ 24,50 ]", "may have a decimal comma"),
         ("levels = 15,30", "square brackets"),
         ("count = 15; 30", "by commas"),
         ("levels = 1,8, 2,8", "not valid TOML"),
