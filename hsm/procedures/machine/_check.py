@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from hsm.analysis.channels._alignment import RawChannel
+from hsm.analysis.channels._estimators import line
 from hsm.analysis.channels._vibration import vibration
 from hsm.analysis.scales._rockwell import LONGEST_GAP_S, SLOWEST_HZ
 from hsm.assembly import Machine
@@ -225,7 +226,7 @@ def _listen(machine: Machine, name: Literal["force", "depth"]) -> Iterator[Check
         yield _failed(f"{name} readings", text, "check its cable")
         return
     times_s, values = signal.since(0)
-    noise = float(np.std(values - np.polyval(np.polyfit(times_s, values, 1), times_s)))
+    noise = float(np.std(values - line(times_s, values, 0)[1] * (times_s - times_s[0])))
     shaken = vibration(times_s, values, expected) if name == "depth" else None
     quiet = noise < 2 * expected and not shaken
     yield CheckLine(

@@ -60,7 +60,9 @@ def play_back(path: Path) -> list[Played]:
                 played.append(_play(passage, scratch))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        except (LookupError, TypeError, AttributeError, ValueError, ArithmeticError) as error:
+        except (MachineError, OSError):
+            raise
+        except Exception as error:  # the drivers are given whatever state the capture says they had
             cause = repr(error).partition("\n")[0]
             raise InputError(f"{path}: is damaged, and cannot be played ({cause})") from None
     if not played:
