@@ -148,7 +148,9 @@ def judge_connections(probe: MachineProbe) -> list[CheckLine]:
         text, needed = f"{1000 * taken_s:.0f} ms a reading", f"{1000 * longest_s:g} ms or less"
         findings.append(_speed(role, text, needed, good=taken_s <= good_s, ok=taken_s <= longest_s))
     steps_s = np.diff(probe.senses.depth.since(0)[0])
-    rate_hz, gap_s = 1 / float(np.median(steps_s)), float(np.quantile(steps_s, 0.98))
+    if not len(steps_s) or not (usual_s := float(np.median(steps_s))) > 0:
+        return [*findings, _failed("depth link", "it gives no series of samples", _NETWORK)]
+    rate_hz, gap_s = 1 / usual_s, float(np.quantile(steps_s, 0.98))
     text = f"{rate_hz:.0f} samples a second, up to {1000 * gap_s:.0f} ms apart"
     needed = f"50 a second, under {1000 * LONGEST_GAP_S:g} ms apart"
     good = rate_hz >= _GOOD_DEPTH_HZ and gap_s < _GOOD_GAP_S
@@ -257,4 +259,5 @@ def _clock_skew_ppm(raw: RawChannel, interval_s: float) -> float:
     nominal_s = raw.counts * interval_s
     lag_s, third = raw.arrived_s - nominal_s, max(len(nominal_s) // 3, 1)
     gained_s = lag_s[-third:].min() - lag_s[:third].min()
-    return float(1e6 * gained_s / (nominal_s[-third] - nominal_s[0]))
+    span_s = nominal_s[-third] - nominal_s[0]
+    return float(1e6 * gained_s / span_s) if span_s else np.inf  # all came in one batch
