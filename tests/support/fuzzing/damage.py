@@ -6,10 +6,14 @@ import re
 import tomllib
 import zipfile
 from contextlib import suppress
+from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import h5py
 import numpy as np
 import tomli_w
+
+from hsm.records._hdf5_heaps import has_endless_heap
 
 NUMBERS = [0, 1, -1, 2, 7, 0.5, -0.0, 1e-9, 1e-45, 1e-300, 5e-324, 1e6, 1e18, 1e30, 1e308, -1e308]
 NUMBERS += [2**31, 2**63 - 1, 2**64, 10**400, float("nan"), float("inf"), -float("inf")]
@@ -157,6 +161,10 @@ def _member(data, chance):
 
 
 def _dataset(data, chance):
+    with NamedTemporaryFile(buffering=0) as copy:
+        copy.write(data)
+        if has_endless_heap(Path(copy.name)):  # after an earlier change; h5py would hang here too
+            return data
     with h5py.File(image := io.BytesIO(data), "r+") as file:
         file.visit((names := []).append)
         name = chance.choice([each for each in names if isinstance(file[each], h5py.Dataset)])
