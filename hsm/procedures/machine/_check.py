@@ -10,6 +10,7 @@ import numpy as np
 
 from hsm.analysis.channels._alignment import RawChannel
 from hsm.analysis.channels._estimators import line
+from hsm.analysis.channels._tidy import is_present
 from hsm.analysis.channels._vibration import vibration
 from hsm.analysis.scales._rockwell import LONGEST_GAP_S, SLOWEST_HZ
 from hsm.assembly import Machine
@@ -223,7 +224,7 @@ def _listen(machine: Machine, name: Literal["force", "depth"]) -> Iterator[Check
         if len((batch := channel.read()).values):
             signal.add(batch.values, batch.arrived_s - start_s, [])
     channel.stop()
-    if np.isfinite(signal.raw().values).sum() < max(signal.count, _FEWEST_SAMPLES):
+    if is_present(signal.raw().values).sum() < max(signal.count, _FEWEST_SAMPLES):
         text = "it gives no samples, or some that are no numbers"
         yield _failed(f"{name} readings", text, "check its cable")
         return

@@ -16,7 +16,7 @@ from hsm.control.cycle._phases import Interlock
 from hsm.control.io._cycle_loop import CycleLoop
 from hsm.control.model._loading_curve import Learned, LoadingCurve, Prior
 from hsm.errors import InputError, MachineError, NewerFormat
-from hsm.inputs._bounds import parse_json
+from hsm.inputs._bounds import parse_json, require_within_limits
 from hsm.inputs._limits import CAPTURE_MB, LARGEST_NUMBER
 from hsm.inputs.text import decode, read_bytes
 from hsm.inputs.toml import validate
@@ -120,6 +120,7 @@ def _play(passage: list[Line], scratch: str) -> Played:
     loader = begin["machine"]["loader"] | {"port": "memory"}
     tables = begin["machine"] | {"loader": loader, "data_folder": scratch}
     tables |= dict.fromkeys(_NOT_PLAYED)
+    require_within_limits(tables)
     player = _Player(passage)
     machine = _played_machine(validate(MachineConfig, tables), player)
     findings: list[Line] = []
