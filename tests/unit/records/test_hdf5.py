@@ -8,10 +8,10 @@ import pytest
 
 from hsm.errors import InputError
 from hsm.records.hdf5 import read_recording
-from tests.support.harness import HSM
 from tests.support.windows import held, held_for_a_moment, only_on_windows
 
 VIEWER = "import h5py, sys; file = h5py.File(sys.argv[1], 'r+'); print(flush=True); input()"
+READER = "import sys, hsm.records.hdf5 as ours; ours.read_recording(ours.Path(sys.argv[1]))"
 
 
 @pytest.fixture
@@ -38,8 +38,7 @@ def test_zeros_in_place_of_its_texts_are_named_at_once(path):
     data[first : first + 512] = bytes(512)
     path.write_bytes(data)
     # In a process of its own, since nothing can interrupt the library.
-    command = [*HSM, "replay", path, "--scale", "HM"]
-    said = subprocess.run(command, capture_output=True, timeout=120)
+    said = subprocess.run([sys.executable, "-c", READER, path], capture_output=True, timeout=120)
     assert b"is damaged (its texts cannot be read)" in said.stderr
 
 
