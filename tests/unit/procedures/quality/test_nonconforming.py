@@ -89,8 +89,14 @@ def test_retiring_a_failed_block_takes_passing_checks_of_another(db):
 
 
 def test_those_in_force_that_were_issued_since_are_for_review(db):
-    for number, end in enumerate([{}, {}, {"replaced_by": "3"}, {}, {"withdrawn": {"by": "A"}}]):
-        listed = dict.fromkeys(("issued", "customer", "block", "result"), "")
+    gone = {"by": "A", "reason": "Wrong block", "when": day(5).isoformat(), "number": "4"}
+    texts = "customer", "block", "result", "run", "file", "prepared_by", "approved_by", "reason"
+    for number, end in enumerate([{}, {}, {"replaced_by": "3"}, {}, {"withdrawn": gone}]):
+        listed = dict.fromkeys(texts, "") | {
+            "issued": "2026-01-01",
+            "place": None,
+            "replaces": None,
+        }
         listed |= {"number": str(number), "time": day(number).isoformat()}
         row = [number, json.dumps(listed | {"replaced_by": None} | end)]
         db.execute("INSERT INTO certificates VALUES (?, '', 0, '', ?)", row)
