@@ -107,11 +107,10 @@ def _deficit(part: Part, entries: Sequence[Entry], revision: int | None = None) 
     if evaluation(revision).switches.knows_sites:
         of_sites = [per_um * depths_um for depths_um in site_depths_um(responses, scale)]
     crept = [per_um * (each.total.held_um - each.total.depth_um) for each in responses]
-    limit = _limit(part)
-    return max(
-        expected_deficit(cycles, values, counted, limit, of_sites),
+    # Sinking that takes time shows in the creep too, where the sites scatter far less.
+    views = [(values, of_sites), (crept, [])]
+    if of_sites[1:]:
         # A block that sinks under the preliminary force too makes its sites look soft by it.
-        expected_deficit(cycles, values, counted, limit, of_sites[:1]),
-        # Sinking that takes time shows in the creep, where the sites scatter far less.
-        expected_deficit(cycles, crept, counted, limit),
-    )
+        views.append((values, of_sites[:1]))
+    limit = _limit(part)
+    return max(expected_deficit(cycles, seen, counted, limit, sites) for seen, sites in views)
