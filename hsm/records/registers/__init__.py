@@ -9,6 +9,7 @@
     stability      Check blocks, their checks, and when a direct verification is due
     rebuilding     Indexing anew, and salvaging a damaged file
     _damage        Telling whether the file, or any row in it, is damaged
+    _documents     Reading the runs and certificates that rows hold as JSON
     _identity      Which registers these are, and whether they were copied or restored
     _doubt         What such registers refuse, and their confirmation
     _pending       What a run tells them while another program holds them

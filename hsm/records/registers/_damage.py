@@ -1,6 +1,5 @@
 """Tell whether the database is damaged. SQLite checks its own pages, but not what a row holds."""
 
-import json
 import os
 import sqlite3
 from collections.abc import Callable, Iterable
@@ -8,9 +7,7 @@ from contextlib import closing
 from datetime import date
 from typing import Any
 
-from pydantic import TypeAdapter
-
-from hsm.documents.archive import ListedCertificate, ListedRun
+from hsm.records.registers._documents import listed_certificate, listed_run
 from hsm.records.registers._indenters import Use
 from hsm.records.registers._sites import UsedSite
 from hsm.records.registers.database import (
@@ -30,11 +27,6 @@ from hsm.uncertainty.indenters import Indenter
 _TYPES = {"TEXT": str, "INTEGER": int, "REAL": float, "BLOB": bytes}
 
 
-def _document(kind: type) -> Callable[[str], object]:
-    adapter = TypeAdapter[object](kind)
-    return lambda text: adapter.validate_python(json.loads(text))
-
-
 def _path(key: bytes) -> str:
     return os.path.realpath(os.fsdecode(key))
 
@@ -42,7 +34,7 @@ def _path(key: bytes) -> str:
 # How each column that is more than text or a number is read, by its table. Each raises ValueError.
 _READERS: dict[str, dict[str, Callable[[Any], object]]] = {
     "folders": {"path": _path},
-    "runs": {"document": _document(ListedRun), "day": date.fromisoformat},
+    "runs": {"document": listed_run, "day": date.fromisoformat},
     "parts": {
         "indenter_record": Indenter.model_validate_json,
         "check_block": CheckBlock.model_validate_json,
@@ -50,7 +42,7 @@ _READERS: dict[str, dict[str, Callable[[Any], object]]] = {
     },
     "verifications": {"due": date.fromisoformat},
     "fingerprints": {"document": Seen.model_validate_json},
-    "certificates": {"document": _document(ListedCertificate)},
+    "certificates": {"document": listed_certificate},
     "sites": {"mark": UsedSite.model_validate_json},
     "indenters": {"document": Indenter.model_validate_json},
     "indenter_uses": {"document": Use.model_validate_json},

@@ -1,23 +1,20 @@
 """The numbers of certificates: which are taken, and which comes next."""
 
-import json
 import re
 from collections.abc import Iterable
 from datetime import date
 
-from pydantic import TypeAdapter
-
 from hsm.documents.archive import Certificates, ListedCertificate
 from hsm.records.names import number_key
+from hsm.records.registers._documents import listed_certificate
 from hsm.records.registers._doubt import doubt_of, unlisted_numbers
 from hsm.records.registers.database import Connection, Registers
 from hsm.records.registers.index import refreshed
 
 _AMENDMENT = re.compile(r"-R\d+$")
 _DIGITS = re.compile(r"\d{1,300}")  # as many as can be typed; `int` refuses thousands
-_LATEST_FIRST = """FROM certificates
-    ORDER BY julianday(json_extract(document, '$.time')) DESC, length(key) DESC, key DESC"""
-_LISTED = TypeAdapter(list[ListedCertificate])
+_LATEST_FIRST = """SELECT document FROM certificates
+    ORDER BY julianday(json_extract(document, '$.time')) DESC, length(key) DESC, key DESC LIMIT ?"""
 
 
 def register_of_certificates(registers: Registers, limit: int | None = None) -> Certificates:
@@ -32,7 +29,7 @@ def register_of_certificates(registers: Registers, limit: int | None = None) -> 
 
 def issued(db: Connection, limit: int | None = None) -> list[ListedCertificate]:
     """Return the certificates, the latest first."""
-    return _listed(db.execute(f"SELECT document {_LATEST_FIRST} LIMIT ?", [limit or -1]))
+    return _listed(db.execute(_LATEST_FIRST, [limit or -1]))
 
 
 def holder(db: Connection, number: str) -> ListedCertificate | None:
@@ -68,8 +65,7 @@ def unlisted_holder(db: Connection, number: str) -> str | None:
 
 def next_number(db: Connection, today: date) -> str:
     """Count on from the latest, in its style. A year in it moves on, and the count starts again."""
-    columns = "json_extract(document, '$.number'), json_extract(document, '$.issued')"
-    dated = [(n, int(day[:4])) for n, day in db.execute(f"SELECT {columns} {_LATEST_FIRST}")]
+    dated = [(each["number"], int(each["issued"][:4])) for each in issued(db)]
     unlisted = [(number, today.year) for number in unlisted_numbers(db)]
     listed = [(n, year) for n, year in dated + unlisted if _groups(n) and not _is_made_up(n)]
     (number, then), *earlier = listed or [(f"{today.year}-000", today.year)]
@@ -91,7 +87,7 @@ def amended_number(db: Connection, original: str) -> str:
 
 
 def _listed(rows: Iterable[tuple[str]]) -> list[ListedCertificate]:
-    return _LISTED.validate_python([json.loads(text) for (text,) in rows])
+    return [listed_certificate(text) for (text,) in rows]
 
 
 def _is_made_up(number: str) -> bool:

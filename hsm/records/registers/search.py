@@ -1,17 +1,15 @@
 """Find runs."""
 
-import json
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
+from hsm.documents.archive import ListedRun
 from hsm.records.names import block_key, number_key, scale_key
+from hsm.records.registers._documents import listed_run
 from hsm.records.registers.database import Registers
 from hsm.records.registers.index import key_of, refreshed
-
-if TYPE_CHECKING:
-    from hsm.documents.archive import ListedRun
 
 Status = Literal["valid", "invalid", "unfinished", "closed", "unreadable"]
 
@@ -35,7 +33,7 @@ class Search:
     outside: bool = True  # also the runs that were put outside the data folder
 
 
-def find_runs(registers: Registers, wanted: Search) -> "list[ListedRun]":
+def find_runs(registers: Registers, wanted: Search) -> list[ListedRun]:
     """Return the runs that match, newest first."""
     scale, number = scale_key(wanted.scale), wanted.certificate.strip()
     of_part = {
@@ -63,14 +61,14 @@ def find_runs(registers: Registers, wanted: Search) -> "list[ListedRun]":
             values += given.values()
     query = f"SELECT document FROM runs WHERE {' AND '.join(clauses)} ORDER BY instant DESC LIMIT ?"
     with refreshed(registers) as db:
-        return [json.loads(text) for (text,) in db.execute(query, [*values, wanted.limit or -1])]
+        return [listed_run(text) for (text,) in db.execute(query, [*values, wanted.limit or -1])]
 
 
-def find_run(registers: Registers, folder: Path) -> "ListedRun | None":
+def find_run(registers: Registers, folder: Path) -> ListedRun | None:
     """Return the run in one folder as the index lists it, or None."""
     with refreshed(registers) as db:
         rows = db.execute("SELECT document FROM runs WHERE path = ?", [key_of(registers, folder)])
-        return next((json.loads(text) for (text,) in rows.fetchall()), None)
+        return next((listed_run(text) for (text,) in rows.fetchall()), None)
 
 
 def _of_identity(column: str, wanted: str) -> dict[str, str]:

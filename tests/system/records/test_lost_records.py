@@ -75,6 +75,7 @@ def test_a_certificate_whose_record_is_lost_twice_can_still_be_replaced(hsm, run
         (b'"angle_deg":120.04', b'"zngle_deg":120.04', ["indenter", "list"]),
         (b'"issued": "2026', b'"issued": "z026', ["certificates"]),
         (b'"customer": "', b'"customer"{ "', ["certificates"]),
+        (b'"blocks": [{"id"', b'"blocks": [{"ix"', ["runs"]),
         (b"who TEXT NOT NULL", b"wh0 TEXT NOT NULL", ["audit"]),
     ],
 )

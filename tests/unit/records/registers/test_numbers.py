@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 
+from hsm.documents.archive import ListedCertificate
 from hsm.records.registers.database import Registers
 from hsm.records.registers.numbers import next_number
 
@@ -29,7 +30,9 @@ from hsm.records.registers.numbers import next_number
 )
 def test_the_next_number_keeps_the_laboratorys_style(tmp_path, last, issued, proposed):
     with Registers(tmp_path, False).writing() as db:
-        listed = json.dumps({"number": last, "issued": issued, "time": f"{issued}-01-01"})
+        row = dict.fromkeys(ListedCertificate.__required_keys__, "") | {"place": None}
+        day = f"{issued}-01-01"
+        listed = json.dumps(row | {"number": last, "issued": day, "time": day})
         if last:
             db.execute("INSERT INTO certificates VALUES ('k', 'i', 0, '', ?)", [listed])
         assert next_number(db, date(2031, 5, 1)) == proposed
