@@ -122,7 +122,7 @@ MODULES = {
     "hsm.records.tables.comparisons": "hsm.importers._comparisons",
     "hsm.records.tables.headings": "hsm.importers.tables._headings",
     "hsm.records.tables.imprint_scales": "hsm.importers._imprint_scales",
-    "hsm.records.tables.labview": "hsm.importers.tables._labview",
+    "hsm.records.tables.labview": "hsm.importers.tables.formats._labview",
     "hsm.records.tables.layout": "hsm.importers.tables._layout",
     "hsm.records.tables.lines": "hsm.importers.tables._lines",
     "hsm.records.tables.numbers": "hsm.importers.tables._numbers",
@@ -133,8 +133,8 @@ MODULES = {
     "hsm.records.tables.stamps": "hsm.importers.tables._timestamps",
     "hsm.records.tables.statements": "hsm.importers.tables._stated_facts",
     "hsm.records.tables.traces": "hsm.importers._traces",
-    "hsm.records.tables.workbook_survey": "hsm.importers.tables._workbook_survey",
-    "hsm.records.tables.workbooks": "hsm.importers.tables._workbooks",
+    "hsm.records.tables.workbook_survey": "hsm.importers.tables.formats._workbook_survey",
+    "hsm.records.tables.workbooks": "hsm.importers.tables.formats._workbooks",
 }
 
 # Names that have left their module, or have been renamed. Each is under its path in the release.
@@ -212,7 +212,7 @@ NAMES = {
     "hsm.records.tables.headings.VELOCITY": "hsm.inputs.units.VELOCITY",
     "hsm.records.tables.headings.unit_key": "hsm.inputs.units.unit_key",
     "hsm.records.tables.stamps.Clock": "hsm.importers.tables._timestamps.TimestampReader",
-    "hsm.records.tables.workbook_survey.Survey": "hsm.importers.tables._workbook_survey.SheetSurvey",
+    "hsm.records.tables.workbook_survey.Survey": "hsm.importers.tables.formats._workbook_survey.SheetSurvey",
     "hsm.reports.dcc.DCC": "hsm.reports.dcc_elements.DCC",
     "hsm.reports.dcc.SI": "hsm.reports.dcc_elements.SI",
     "hsm.service.worker.RemoteDesk": "hsm.service.remote_desk.RemoteDesk",

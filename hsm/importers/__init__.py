@@ -17,9 +17,10 @@ harmless, or named in the table's notes; a row that looks like data and cannot b
 
 A new file format is one file and one line, and every command above then reads it:
 
-1. Write `tables/_acme.py` with `sheets(data: bytes, path: Path) -> list[tuple[str, bytes]]`. It
-   returns each table's name, or "", and its lines encoded as UTF-8, with tabs between cells. The
-   first holds headings such as `time (ms)`, `force (mN)` and `depth (nm)`. Write numbers by
+1. Write `_acme.py` in `tables/formats`, with
+   `sheets(data: bytes, path: Path) -> list[tuple[str, bytes]]`.
+   It returns each table's name, or "", and its lines encoded as UTF-8, with tabs between cells.
+   The first holds headings such as `time (ms)`, `force (mN)` and `depth (nm)`. Write numbers by
    `_numbers.typed`, and raise `hsm.errors.InputError` for damage. What else the format knows
    of a table, such as its properties, goes in a third item: an `_extras.Extras`.
 2. Add `".acme": "_acme:sheets",` to `FORMATS` in `tables/_cells.py`. The key is the file's suffix,

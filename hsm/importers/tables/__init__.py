@@ -5,7 +5,7 @@
 | Step | Module | Does |
 |---|---|---|
 | 1 | `_cells` | Opens a file of any of `FORMATS`, or text, as sheets |
-| | `_workbooks`, `_workbook_survey`, `_labview` | The formats: xlsx, xls, ods, lvm and TDMS |
+| | `formats` | xlsx, xls, ods, lvm and TDMS |
 | | `_extras` | What a format knows beyond its cells; the wording of short notes |
 | | `_lines` | Splits a sheet's lines into cells on demand |
 | 2 | `_layout` | Finds each table's header, and units stated outside it |

@@ -8,18 +8,18 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from hsm.errors import InputError
-from hsm.importers.tables import _labview as labview
 from hsm.importers.tables._extras import Extras
 from hsm.importers.tables._headings import is_unit
 from hsm.importers.tables._lines import Lines
 from hsm.importers.tables._numbers import is_number
+from hsm.importers.tables.formats import _labview as labview
 from hsm.inputs import _limits as limits
 from hsm.inputs.text import read_bytes, to_utf8
 
 LIMIT_MB = limits.TABLE_MB
 SHORT = 2000  # lines: a shorter sheet is split into cells at once
 SAMPLED = 300  # lines from the top of a long sheet, and as many from the rest, show its form
-# Each format's reader in this package, by the bytes that a file begins with or by its suffix.
+# Each format's reader in `formats`, by the bytes that a file begins with or by its suffix.
 # A reader is imported only when it is needed. Any other file is read as text.
 FORMATS: dict[bytes | str, str] = {
     b"PK\x03\x04": "_workbooks:surveyed_sheets",  # xlsx and ods
@@ -53,7 +53,7 @@ def read_sheets(path: Path) -> list[Sheet]:
     data = read_bytes(path, LIMIT_MB)
     for key, reader in FORMATS.items():
         if data.startswith(key) if isinstance(key, bytes) else path.suffix.lower() == key:
-            read = resolve_name(f"{__package__}.{reader}")
+            read = resolve_name(f"{__package__}.formats.{reader}")
             return [
                 _sheet(_cells(text), name, (), *extras) for name, text, *extras in read(data, path)
             ]

@@ -206,7 +206,8 @@ def test_a_new_format_is_one_module_and_one_line(tmp_path, monkeypatch):
         rows = "".join(f"{byte}\t{byte**2}\n" for byte in data)
         return [("run 1", f"depth (nm)\tforce (mN)\n{rows}".encode())]
 
-    monkeypatch.setitem(sys.modules, "hsm.importers.tables._acme", SimpleNamespace(sheets=sheets))
+    acme = SimpleNamespace(sheets=sheets)
+    monkeypatch.setitem(sys.modules, "hsm.importers.tables.formats._acme", acme)
     monkeypatch.setitem(FORMATS, ".acme", "_acme:sheets")
     (path := tmp_path / "test.ACME").write_bytes(bytes(range(21)))
     (found,) = read_traces(path)

@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from hsm.errors import InputError
 from hsm.importers.tables._extras import Extras
 from hsm.importers.tables._numbers import is_number, typed
-from hsm.importers.tables._workbook_survey import SheetSurvey, survey, survey_xls
+from hsm.importers.tables.formats._workbook_survey import SheetSurvey, survey, survey_xls
 from hsm.inputs import _limits as limits
 from hsm.inputs.archives import UNPACKED_LIMIT_MB, opened_zip
 

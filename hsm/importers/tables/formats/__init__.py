@@ -1,0 +1,10 @@
+"""Turn each file format other than plain text into lines of cells.
+
+| Module | Reads |
+|---|---|
+| `_workbooks` | xlsx, xls and ods |
+| `_workbook_survey` | What those show beyond their values: hidden rows, comments, formats |
+| `_labview` | lvm and TDMS |
+"""
+
+__all__: list[str] = []
