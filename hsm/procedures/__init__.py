@@ -8,6 +8,7 @@
     certificates   Issuing, replacing and verifying certificates
     quality        Indenters, check blocks, direct verification and backups
     evaluate       Replay, microscope readings and the zero point, which need no machine
+    _helpers       Processes that take work to the spare cores
     _stop_signals  Turning Ctrl-C, a closed window and their like into an abort
     _shutdown      Holding off Windows' sleep and shutdown, with the calls in `_win32`
 

@@ -1,13 +1,16 @@
 """Charts of a budget and of a comparison."""
 
 import math
+from typing import TYPE_CHECKING
 
 from hsm.documents.uncertainty import Budget
 from hsm.reports._plotting.symbols import as_formulas, over_unit, set_symbols
 from hsm.reports.figure import BLUE, GREY, RED, Target, figure
-from hsm.uncertainty.comparison import Comparison
 from hsm.uncertainty.folding import folded
 from hsm.uncertainty.sensitivity.campaign import FACTORS
+
+if TYPE_CHECKING:
+    from hsm.uncertainty.comparison import Comparison  # which loads scipy
 
 _MOST_PANELS = 40
 # The inputs of a calibration's budget. Any other name is a user's, and is drawn as it stands.
@@ -37,7 +40,7 @@ def plot_budget(target: Target, budget: Budget, title: str, *, simulated: bool =
         axes.margins(x=0.1)
 
 
-def plot_comparison(target: Target, comparison: Comparison) -> None:
+def plot_comparison(target: Target, comparison: "Comparison") -> None:
     """Draw each laboratory's deviation with U(d), one panel for each block."""
     blocks = comparison.blocks[:_MOST_PANELS]
     labs = len({row.lab for row in comparison.rows})

@@ -1,6 +1,8 @@
 """The plots that a finished run leaves in its folder."""
 
+import io
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from hsm.documents.summary import Summary, parts_of
@@ -9,8 +11,9 @@ from hsm.records.folder import RunFolder
 from hsm.records.recording import method_of
 from hsm.records.results._revisions import evaluation
 from hsm.records.results._summary import campaign_of
+from hsm.reports._plotting.symbols import set_symbols
 from hsm.reports.charts import plot_budget
-from hsm.reports.figure import Target
+from hsm.reports.figure import Target, figure
 from hsm.reports.sweep_plots import plot_sweep
 from hsm.reports.trace_plots import plot_indentation
 from hsm.standards.scales import parse_scale
@@ -21,6 +24,11 @@ _MOST_SPOILT = 5  # that are drawn unasked; `hsm replay --plot` draws any
 
 def plot_run(folder: RunFolder, entries: Sequence[Entry], summary: Summary) -> list[Path]:
     """Draw the last indentation, any that a finding spoilt, and the budget or each sweep."""
+    made = _plot_indentations(folder, entries, summary["simulated"])
+    return made + _plot_results(folder, entries, summary)
+
+
+def _plot_indentations(folder: RunFolder, entries: Sequence[Entry], simulated: bool) -> list[Path]:
     made = []
     spoilt = [
         entry
@@ -34,7 +42,12 @@ def plot_run(folder: RunFolder, entries: Sequence[Entry], summary: Summary) -> l
         recording, trace, result = folder.replayed(folder.path / entry.file)
         method = method_of(recording, recording.header.config)
         name = f"{recording.header.block.id}, {entry.file}"
-        plot_indentation(made[-1], trace, result, method, name, simulated=summary["simulated"])
+        plot_indentation(made[-1], trace, result, method, name, simulated=simulated)
+    return made
+
+
+def _plot_results(folder: RunFolder, entries: Sequence[Entry], summary: Summary) -> list[Path]:
+    made = []
     for index, block in enumerate(parts_of(summary)):
         if block["kind"] == "calibration" and (budget := block["uncertainty"]["budget"]):
             file = "budget.png" if block is summary else f"budget-{index + 1}.png"
@@ -48,6 +61,13 @@ def plot_run(folder: RunFolder, entries: Sequence[Entry], summary: Summary) -> l
             fit = evaluation(summary.get("evaluation_revision")).fit(campaign)
             plot_part(made[-1], folder, index, entries, fit)
     return made
+
+
+def _warm_up() -> None:
+    """Load the fonts, the parser of formulas and the like, which a first plot would wait for."""
+    import_module("h5py")
+    with figure(io.BytesIO(), "", (8, 2)) as drawing:
+        set_symbols(drawing.subplots().set_xlabel("V_fa"))
 
 
 def plot_part(

@@ -12,6 +12,7 @@
     _queries        Putting queries and readings before the operator
     _resume         What a resumed run keeps, and whether its block must be seated again
     _summary_files  `summary.json` and the exports beside it
+    _plots          Drawing its plots, with a helper process beside a simulated run
     _amend          Settling a query or correcting a reading after the run
 
 A check before each indentation goes into `Runner._ready`. What raises a query is decided in

@@ -17,6 +17,7 @@ from hsm.procedures.machine._session import Session, open_session, unload_if_not
 from hsm.procedures.optics._simulated import with_simulated_camera
 from hsm.procedures.planning._calibration import default_folder
 from hsm.procedures.quality._run_register import registers_of, registers_to_issue, report
+from hsm.procedures.running._plots import RunPlots
 from hsm.procedures.running._resume import require_same_instruments, with_new_addresses
 from hsm.procedures.running._runner import Runner
 from hsm.procedures.running._summary_files import has_summary, store_summary
@@ -49,11 +50,22 @@ def start(
     run: Run, out: Path | None = None, desk: Desk | None = None, machine: Machine | None = None
 ) -> Outcome:
     """Carry out a planned run in a new folder. A fault ends up in the outcome, not raised."""
+    return start_plotting(run, out, desk, None, machine)
+
+
+def start_plotting(
+    run: Run,
+    out: Path | None,
+    desk: Desk | None,
+    plots: RunPlots | None,
+    machine: Machine | None = None,
+) -> Outcome:
+    """Do as `start` does, and have `plots` begin as soon as the last indentation is made."""
     path = out or default_folder(run)
     machine = machine or build_machine(run.config, seed=run.seed)
     with open_session(machine, desk or Desk()) as session:
         _unknown_sites(run, registers_of(run.config), begun=False)
-        return carry_out(session, RunFolder.create(path, run))
+        return carry_out(session, RunFolder.create(path, run), plots=plots)
 
 
 def resume(
@@ -111,7 +123,9 @@ def machine_for(folder: RunFolder, config: MachineConfig, speed: float | None = 
     return build_machine(config, seed=folder.run.seed, session=made, speed=speed)
 
 
-def carry_out(session: Session, folder: RunFolder, *, reseat: bool = False) -> Outcome:
+def carry_out(
+    session: Session, folder: RunFolder, *, reseat: bool = False, plots: RunPlots | None = None
+) -> Outcome:
     """Do what is left of a run on a connected machine, and store its result if that ends it."""
     if (session.machine.config.simulation is None) != (folder.run.config.simulation is None):
         raise InputError(
@@ -138,6 +152,8 @@ def carry_out(session: Session, folder: RunFolder, *, reseat: bool = False) -> O
             runner.execute()
         except MachineError as error:
             fault = str(error)
+        if plots and not fault:
+            plots.begin(folder, runner.entries)
         try:
             summary = summarise(folder, runner.entries, fault)
             # A result that is stored already stays as the methods of its day made it.

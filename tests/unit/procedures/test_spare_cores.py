@@ -7,15 +7,17 @@ import time
 
 import pytest
 
+from hsm.procedures import _helpers as helpers
 from hsm.procedures.evaluate import _spare_cores as cores
 from tests.support.paths import ROOT
 from tests.support.shared_work import shared
 
 SCRIPT = """
 import functools, os
+from hsm.procedures import _helpers as helpers
 from hsm.procedures.evaluate import _spare_cores as cores
 from tests.support.shared_work import shared
-cores._cores, cores._can_fork, cores._WORTH_A_START_S = lambda: 2, lambda: False, 0
+helpers._cores, helpers._can_fork, helpers._WORTH_A_START_S = lambda: 2, lambda: False, 0
 print("once")
 found = list(cores.in_order(functools.partial(shared, os.getpid(), os.getcwd()), range(8)))
 print([n for n, _ in found], len({process for _, process in found}))
@@ -26,9 +28,9 @@ print([n for n, _ in found], len({process for _, process in found}))
 def forking(monkeypatch):
     if sys.platform != "linux":
         pytest.skip("only Linux forks")
-    monkeypatch.setattr(cores, "_cores", lambda: 2)
-    monkeypatch.setattr(cores, "_can_fork", lambda: True)
-    monkeypatch.setattr(cores, "_WORTH_A_FORK_S", -1)
+    monkeypatch.setattr(helpers, "_cores", lambda: 2)
+    monkeypatch.setattr(helpers, "_can_fork", lambda: True)
+    monkeypatch.setattr(helpers, "_WORTH_A_FORK_S", -1)
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
