@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from matplotlib import font_manager, rc_context
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -61,6 +62,7 @@ def figure(
     with rc_context(_STYLE):
         dpi = max(_LEAST_DPI, _LEAST_PIXELS / size[0])
         drawing = Figure(figsize=size, dpi=dpi, layout="constrained")
+        FigureCanvasAgg(drawing)  # so that the layout and a PNG share what is measured of each text
         heading = drawing.suptitle(title + " (simulated)" * simulated, fontsize=12)
         yield drawing
         noted = f"\n{FONT_NOTE}" if _find_fonts(drawing) else ""
