@@ -120,13 +120,16 @@ def block_means(values: Array, size: int) -> Array:
     return means
 
 
-def running_means(time_s: Array, values: Array, at_s: Array, span_s: float) -> Array:
-    """Return the mean over a span about each instant, however evenly the samples lie."""
+def running_means(time_s: Array, values: Array, at_s: Array, span_s: float | Array) -> Array:
+    """Return the mean over a span about each instant, however evenly the samples lie.
+
+    A column of spans gives a row of means for each.
+    """
     excess = values - values[0]
     areas = np.zeros(len(values))
     ((time_s[1:] - time_s[:-1]) * (excess[1:] + excess[:-1]) * 0.5).cumsum(out=areas[1:])
     first_s, last_s = time_s.item(0), time_s.item(-1)
-    start_s = np.minimum(np.maximum(at_s - span_s / 2, first_s), max(last_s - span_s, first_s))
+    start_s = np.maximum(np.minimum(at_s - span_s / 2, last_s - span_s), first_s)
     before, after = np.interp(start_s, time_s, areas), np.interp(start_s + span_s, time_s, areas)
     means: Array = values[0] + (after - before) / span_s
     return means

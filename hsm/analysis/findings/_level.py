@@ -56,8 +56,8 @@ class DwellForce:
         given_n = cycle.force_n[rows] - self._level_n
         # Where the noise is large, a bad sample may not stand out enough to have been replaced.
         excess_n = medians_of_three(given_n)
-        self._means_n = np.array([running_means(time_s, excess_n, time_s, s) for s in _AVERAGED_S])
-        self._noises_n = np.array([_noise_of_means(time_s, given_n, s) for s in _AVERAGED_S])
+        self._means_n = running_means(time_s, excess_n, time_s, _AVERAGED_S[:, None])
+        self._noises_n = np.array([*_noises_of_means(time_s, given_n)])
         self.landing = self._excursion(1, landing=True)
 
     def findings(self) -> Iterator[Finding]:
@@ -128,8 +128,9 @@ def _dent_um(cycle: SampledCycle, at_s: float) -> float:
     return float(((end_um - start_um) - (start_um - before_um)).max())
 
 
-def _noise_of_means(time_s: Array, values: Array, span_s: float) -> float:
+def _noises_of_means(time_s: Array, values: Array) -> Iterator[float]:
     """Compare each mean with the next but one: that takes in hum, but hardly a slow swing."""
-    means = running_means(time_s, values, time_s, span_s)
-    apart = min(max(int(time_s.searchsorted(time_s[0] + 2 * span_s)), 2), len(means) // 2)
-    return 1.05 * median(np.abs(means[apart:] - means[:-apart]))
+    of_each_span = running_means(time_s, values, time_s, _AVERAGED_S[:, None])
+    for span_s, means in zip(_AVERAGED_S, of_each_span, strict=True):
+        apart = min(max(int(time_s.searchsorted(time_s[0] + 2 * span_s)), 2), len(means) // 2)
+        yield 1.05 * median(np.abs(means[apart:] - means[:-apart]))
