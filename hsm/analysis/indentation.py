@@ -7,6 +7,7 @@ import numpy as np
 from hsm.analysis.block._response import response_of
 from hsm.analysis.channels._tidy import tidy
 from hsm.analysis.channels._vibration import vibration
+from hsm.analysis.findings._foreign import with_damage
 from hsm.analysis.findings._verdict import with_findings
 from hsm.analysis.inputs import Method, Problem, Trace
 from hsm.analysis.results import Result, ZeroPoint
@@ -29,12 +30,17 @@ _ANALYSES: dict[Measurand, Callable[[Trace, Scale, Method], Result]] = {
 def analyse(trace: Trace, method: Method) -> Result:
     """Analyse one indentation. What the data cannot give is a problem in the result."""
     scale = parse_scale(method.scale)
+    measures = rules_of(scale).measures
+    foreign = method.switches.judges_trace and not (method.cycle or method.noise)
+    foreign = foreign and measures != "imprint"
+    tidied = None
     try:
-        tidied = tidy(trace)
+        tidied = tidy(trace, mends_lone_samples=foreign)
         trace = tidied.trace
-        result = _ANALYSES[rules_of(scale).measures](trace, scale, method)
+        result = _ANALYSES[measures](trace, scale, method)
     except Problem as problem:
-        return Result(scale=scale.name, problems=(str(problem),))
+        result = Result(scale=scale.name, problems=(str(problem),))
+        return with_damage(trace, result) if foreign and tidied else result
     # Only our own machine's noise and motion are known well enough to judge this.
     noise = method.cycle and method.noise
     if noise and (shaken := vibration(trace.time_s, trace.depth_um, noise.depth_um)):
@@ -46,6 +52,8 @@ def analyse(trace: Trace, method: Method) -> Result:
             "zero_point": result.zero_point and on_file_axis(result.zero_point, tidied.depth_sign),
         }
     )
+    if foreign:
+        return with_damage(trace, result)
     judged = noise and method.switches.judges_trace
     return with_findings(trace, result, method) if judged else result
 

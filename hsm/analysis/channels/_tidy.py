@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hsm.analysis.channels._estimators import median, noise_of
+from hsm.analysis.channels._lone_samples import without_lone_samples
 from hsm.analysis.inputs import Problem, Trace
 from hsm.inputs._limits import SMALLEST_NUMBER
 from hsm.model import Array
@@ -19,6 +20,7 @@ START_ROWS = 5  # whose median is the force that a trace starts from, whatever o
 _CONSTANT_N, _CONSTANT_UM, _CONSTANT_S = 1e-12, 1e-7, 1e-12  # a range below these is only rounding
 _NEGATIVE_RATIO = 3  # a force that falls so much further than it rises is counted negative
 _SLIGHT, _NEAR_PEAK, _LARGE = 0.05, 0.1, 0.5  # shares of a range, wide enough for any noise
+_LONE_SHARE = 0.001  # of the range: the least noise by which a sample is judged to be lone
 _NOISY_SHARE = 0.9  # of rows differ from the last in a noisy trace, where repeats are padding
 
 
@@ -29,6 +31,11 @@ class Tidied:
     trace: Trace
     warnings: tuple[str, ...]
     depth_sign: int  # -1 if the file counts depth downward
+
+
+def finest_step(steps: Array) -> float:
+    """Return the least change, by which a last digit may flicker. Infinite if there is none."""
+    return float(np.abs(steps).min(where=steps != 0, initial=np.inf))
 
 
 def is_present(values: Array) -> NDArray[np.bool_]:
@@ -50,7 +57,7 @@ def as_samples(values: NDArray[np.number], factor: float = 1.0) -> Array:
     return samples
 
 
-def tidy(trace: Trace) -> Tidied:
+def tidy(trace: Trace, *, mends_lone_samples: bool = False) -> Tidied:
     """Return a finite trace with rising time, and with force and depth growing into the block."""
     warnings: list[str] = []
     time_s, force_n, depth_um = _usable_rows(trace, warnings)
@@ -63,6 +70,10 @@ def tidy(trace: Trace) -> Tidied:
         raise Problem(
             "this is no trace: force and depth jump from row to row, as in a list of results"
         )
+    if mends_lone_samples:
+        at = time_s if trace.timed else None
+        force_n = _mended(force_n, "force", "N", at, warnings)
+        depth_um = _mended(depth_um, "depth", "µm", at, warnings)
     start_n, low_n, high_n = median(force_n[:START_ROWS]), force_n.min(), force_n.max()
     if start_n - low_n > _NEGATIVE_RATIO * (high_n - start_n) and -low_n > high_n:
         warnings.append("force is counted negative in the file, and was turned round")
@@ -77,6 +88,22 @@ def tidy(trace: Trace) -> Tidied:
         warnings.append("depth is counted downward in the file, and was turned round")
         depth_um = -depth_um
     return Tidied(Trace(time_s, force_n, depth_um, trace.timed), tuple(warnings), depth_sign)
+
+
+def _mended(values: Array, name: str, unit: str, time_s: Array | None, said: list[str]) -> Array:
+    """Replace the samples that are far off by themselves, as a mistyped cell is."""
+    noise = max(noise_of(values), finest_step(np.diff(values)), _LONE_SHARE * np.ptp(values))
+    mended, count = without_lone_samples(values, noise)
+    if not count or not len(rows := np.flatnonzero((mended != values)[1:-1]) + 1):
+        return values
+    mended[[0, -1]] = values[[0, -1]]  # an end has no second side to come back to
+    row = rows[np.abs(mended - values)[rows].argmax()]
+    where = f"sample {row + 1}" if time_s is None else f"{time_s[row]:.2f} s"
+    said.append(
+        f"a lone {name} of {values[row]:.6g} {unit} at {where}, far from its neighbours, was "
+        "replaced by their mean" + f", as were {len(rows) - 1} more" * (len(rows) > 1)
+    )
+    return mended
 
 
 def _usable_rows(trace: Trace, warnings: list[str]) -> list[Array]:

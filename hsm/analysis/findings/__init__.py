@@ -8,6 +8,7 @@
 | `_level` | It lands softly and stays level |
 | `_depth` | A sound depth is continuous, follows the force, creeps smoothly and returns to rest |
 | `_steps` | The two searches for a step that `_depth` uses |
+| `_foreign` | The damage that the samples of another program's trace show by themselves |
 | `_settling` | Whether the values of a series of indentations still rise |
 
 A new test goes in `_force`, `_level` or `_depth`, and its advice in `_verdict`. Programs read the

@@ -1,0 +1,219 @@
+"""Name the damage in another program's trace, of which only the samples are known."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hsm.analysis.channels._estimators import between, median, noise_of, noise_on_bend
+from hsm.analysis.channels._lone_samples import without_lone_samples
+from hsm.analysis.channels._tidy import finest_step
+from hsm.analysis.findings._cycle import limit_of
+from hsm.analysis.findings._steps import DepthStep
+from hsm.analysis.inputs import Trace
+from hsm.analysis.results import Result
+from hsm.analysis.scales._rockwell import READING_S
+from hsm.inputs.units import FORCE
+from hsm.model import Array
+from hsm.standards.families import rules_of
+from hsm.standards.scales import ROCKWELL, parse_scale
+from hsm.standards.thresholds import TOUCH_SHARE
+
+_SIGMAS = 6
+_MICRO_RANGE_N = 2.0  # of ISO 14577: up to here, a sudden step inward may be the material's own
+_POP_IN_UM = 0.1  # a smaller one is common there, and needs no word
+_SWAY = 0.01  # of the depth: so far a vibration may take it back there
+_MID_RAMP = 0.3  # of the force, on either side of its middle: clear of the dwells
+_LAST_SHARE = 0.1  # of the dwell, which gives h_max
+_STEADY = 5  # readings' lengths at the end of a dwell, whose median a few samples cannot move
+_EXACT = 1e-3  # of a gap: less is the arithmetic's own rounding
+_LEVELS, _UNEVEN, _OFF_GRID = 12, 6, 0.05  # values that show a grid; its uneven steps; of a step
+_NOTABLE = 1 / 3  # of what matters
+_FEWEST_ROWS, _NOISE_ROWS = 5, 30
+_HUMP = 0.003  # of the other channel's range: more than creep and drift make between them
+# The true unit of a force, and the one that its heading may state
+_SLIPS = [each for unit in ("kgf", "lbf", "kN") for each in ((unit, "N"), ("N", unit))]
+_SAME_FORCE = 0.01  # a kgf is 2 % short of the factor of ten between two scales
+_FAR = 3  # times beyond the depths of a scale: more than a block of the wrong hardness gives
+_SOFT_MPA, _SOFTEST_MPA = 20, 0.15  # half of lead's; diamond's, with a depth 1000 times too large
+
+_Said = tuple[str, bool]  # and whether it makes the result invalid
+
+
+def with_damage(trace: Trace, result: Result) -> Result:
+    """Add what is wrong with the samples of a tidied trace. It comes first, as the cause."""
+    said = [*_saturated(trace), *_wrong_units(trace, result)]
+    if result.hardness is not None and not any(spoils for _, spoils in said):
+        judge = _Judge(trace, result, result.hardness)
+        said += judge.coarse()
+        if not any(spoils for _, spoils in said):  # or each step of the rounding is a jump
+            said += [*judge.jumps()] or judge.unsteady()
+        if result.u_hardness is not None:
+            u_hardness = math.hypot(result.u_hardness, *judge.by_rounding)
+            result = result.model_copy(update={"u_hardness": u_hardness})
+    warnings = (*(text for text, spoils in said if not spoils), *result.warnings)
+    result = result.model_copy(update={"warnings": warnings})
+    return result.with_problems(*(text for text, spoils in said if spoils))
+
+
+class _Judge:
+    """The tests that need to know what a µm is worth."""
+
+    def __init__(self, trace: Trace, result: Result, hardness: float) -> None:
+        self._trace, self._hardness, self._found = trace, hardness, result.instrumented
+        self._scale, self._limit = parse_scale(result.scale), limit_of(result.scale, hardness)
+        self._h_max_um = (self._found and self._found.h_max_um) or 0.0
+        self._may_pop_in = bool(self._found and np.ptp(trace.force_n) <= _MICRO_RANGE_N)
+        self._per_um = abs(rules_of(self._scale).hardness_per_um(hardness, self._h_max_um))
+        dwells = ("t_td",) if self._found else ("t_pd", "t_rd")
+        self._dwells = [span for span in result.phases if span.name in dwells]
+        self.by_rounding: list[float] = []  # the uncertainties that `coarse` has found
+
+    def _worth(self, hardness: float) -> str:
+        return f"{hardness:.{2 if self._limit < 1 else 0}f} {self._scale.unit}"
+
+    def coarse(self) -> Iterator[_Said]:
+        trace = self._trace
+        rows = [between(trace.time_s, -np.inf, dwell.end_s).stop - 1 for dwell in self._dwells]
+        channels = [("depth", "µm", trace.depth_um, self._per_um)]
+        if self._found and self._found.f_max_n:
+            channels.append(("force", "N", trace.force_n, self._hardness / self._found.f_max_n))
+        for name, unit, values, per_unit in channels:
+            steps = [_grid_step(values, values[row]) for row in rows or [values.argmax()]]
+            if (u := per_unit * max(steps) * math.sqrt(len(steps) / 12)) >= _NOTABLE * self._limit:
+                self.by_rounding.append(u)
+                text = f"the {name} is rounded to steps of {max(steps):.3g} {unit}, which leaves "
+                yield f"{text}the hardness uncertain by {self._worth(u)}", u >= self._limit
+
+    def _counts(self, jump: DepthStep) -> bool:
+        """Whether it lies between the depths that give the hardness, and no sound test has it."""
+        time_s, force_n = self._trace.time_s, self._trace.force_n
+        if not self._found:
+            first, final = self._dwells[0].end_s, self._dwells[-1].end_s
+            return first - READING_S < jump.end_s and jump.start_s < final
+        if self._may_pop_in and -_SWAY * self._h_max_um < jump.size_um < _POP_IN_UM:
+            return False
+        # At the first touch the depth may rise as steeply as it likes.
+        before_n = np.interp(jump.start_s, time_s, force_n) - force_n[0]
+        end_s = self._dwells[0].end_s if self._dwells else time_s[force_n.argmax()]
+        return bool(before_n > TOUCH_SHARE * np.ptp(force_n) and jump.start_s < end_s)
+
+    def jumps(self) -> Iterator[_Said]:
+        # Interpolation spreads a jump over two intervals.
+        thinned = (slice(None), slice(0, None, 2), slice(1, None, 2))
+        each = ([*filter(self._counts, _lone_steps(self._trace, rows))] for rows in thinned)
+        found = next(filter(None, each), [])
+        if (worth := self._per_um * abs(sum(j.size_um for j in found))) < self._limit:
+            return
+        largest = max(found, key=lambda jump: abs(jump.size_um))
+        text = f"the depth jumps by {largest.size_um:+.3g} µm at {self._when(largest.end_s)}"
+        text += f", the largest of {len(found)} jumps" * (len(found) > 1)
+        text += f", worth {self._worth(worth)}"
+        if self._may_pop_in and largest.size_um > 0:
+            yield f"{text}: a pop-in, unless its zero was moved there", False
+        else:
+            yield f"{text}: check whether it was zeroed there, or the block slipped", True
+
+    def unsteady(self) -> Iterator[_Said]:
+        """A few false samples in a row are neither a lone one nor a lasting jump."""
+        time_s, depth_um = self._trace.time_s, self._trace.depth_um
+        for dwell in self._dwells:
+            reading_s = _LAST_SHARE * (dwell.end_s - dwell.start_s) if self._found else READING_S
+            read, steady = (
+                depth_um[between(time_s, dwell.end_s - span_s, dwell.end_s)]
+                for span_s in (reading_s, _STEADY * reading_s)
+            )
+            if len(read) < _FEWEST_ROWS:
+                continue
+            level_um = median(steady)
+            off_um, scatter_um = read.mean() - level_um, median(np.abs(steady - level_um))
+            worth = self._per_um * abs(off_um)
+            if worth >= self._limit and abs(off_um) > _SIGMAS * scatter_um:
+                text = f"the depth that is read at {dwell.end_s:.2f} s is {off_um:+.3g} µm off "
+                yield f"{text}that just before, worth {self._worth(worth)}", True
+
+    def _when(self, time_s: float) -> str:
+        return f"{time_s:.2f} s" if self._trace.timed else f"sample {time_s + 1:.0f}"
+
+
+def _grid_step(values: Array, level: float) -> float:
+    """Return the step to which the values near a level are rounded, or 0 if that does no harm."""
+    distinct = np.unique(values)
+    nearest = distinct[np.argsort(np.abs(distinct - level))[:_LEVELS]]
+    step, own = (float(np.diff(np.sort(each)).min()) for each in (nearest, nearest[:3]))
+    counts = (nearest - level) / step
+    near = (values >= nearest.min()) & (values <= nearest.max())
+    # An exact ramp lies on a grid too, but climbs it evenly. Noise of half a step averages it out.
+    uneven = (np.abs(np.diff(values, 2)) > step / 2) & near[1:-1]
+    is_grid = np.abs(counts - counts.round()).max() < _OFF_GRID and uneven.sum() >= _UNEVEN
+    step = own if round(own / step) == 10 else step  # a fixed count of digits, past a power of ten
+    return step if is_grid and noise_of(values[near]) < step / 2 else 0.0
+
+
+def _lone_steps(trace: Trace, rows: slice) -> list[DepthStep]:
+    """Return the steps of the depth that are unlike those beside them, and that the force lacks.
+
+    `_steps.jumps` needs hundreds of samples between the corners of a cycle, and this needs six.
+    """
+    time_s, force_n = trace.time_s[rows], trace.force_n[rows]
+    steps_s, steps_n, steps_um = np.diff([time_s, force_n, trace.depth_um[rows]])
+    # A depth that is read less often than it is saved climbs a ramp in steps.
+    on_ramp = np.abs((force_n[1:] - force_n.min()) / np.ptp(trace.force_n) - 0.5) < _MID_RAMP
+    is_held = (on_ramp & (steps_um == 0)).sum() > _NOTABLE * on_ramp.sum()
+    at = np.flatnonzero(steps_um) if is_held else np.arange(len(steps_um))
+    if not (sizes_um := _excess(steps_um[at])).any():
+        return []
+    # Where rows are lost, the speed is as before, or the force leaps too.
+    in_force = np.convolve(_excess(steps_n), np.ones(3), "same")[at]
+    lone = (sizes_um * _excess((steps_um / steps_s)[at]) > 0) & (sizes_um * in_force <= 0)
+    lone[[0, -1]] = False  # nothing shows what these are unlike
+    found = zip(at[lone], sizes_um[lone], strict=True)
+    return [DepthStep(time_s[row], time_s[row + 1], size_um) for row, size_um in found]
+
+
+def _excess(steps: Array) -> Array:
+    least = max(noise_of(steps), finest_step(steps) / 2)
+    return steps - without_lone_samples(steps, least)[0]
+
+
+def _saturated(trace: Trace) -> Iterator[_Said]:
+    """A channel stays at its highest value, and loses its noise or lets the other rise and fall."""
+    for name, values, other in (
+        ("force", trace.force_n, trace.depth_um),
+        ("depth", trace.depth_um, trace.force_n),
+    ):
+        top = np.flatnonzero(values == values.max())
+        if min(len(top), top[0]) < _FEWEST_ROWS or top[-1] - top[0] >= len(top):
+            continue
+        # No rounding is coarser than the gaps between values, or than what those differ by.
+        gaps = np.diff(np.unique(values)[-_NOISE_ROWS:])
+        finer = np.diff(np.sort(gaps), prepend=0)
+        step = max(finer[finer > _EXACT * gaps.min()].min(), _grid_step(values, values[top[0]]))
+        ramp = values[max(top[0] - _NOISE_ROWS, 0) : top[0]]
+        # Neither an exact curve nor a staircase is noise.
+        is_rough = np.diff(np.diff(ramp, 3) > 0).mean() > _NOTABLE > (np.diff(ramp) == 0).mean()
+        noise = is_rough * min(noise_on_bend(ramp), noise_on_bend(values[: 2 * _FEWEST_ROWS]))
+        hump = other[top].max() - other[top[[0, -1]]].max() - _SIGMAS * noise_of(other[top])
+        is_mute = len(top) >= 2 * _FEWEST_ROWS and noise > 2 * step
+        if is_mute or hump / np.ptp(other) > _HUMP + 2 * step / np.ptp(values):
+            text = f"the {name} saturates: {len(top)} samples in a row have its highest value"
+            yield f"{text}, so the true one is unknown; check the sensor's range", True
+
+
+def _wrong_units(trace: Trace, result: Result) -> Iterator[_Said]:
+    scale, hardness = ROCKWELL.get(result.scale), result.hardness
+    if scale and hardness is None:
+        for true, stated in _SLIPS:
+            times = FORCE[true.lower()] / FORCE[stated.lower()]
+            if abs(times * np.ptp(trace.force_n) / scale.force_n - 1) < _SAME_FORCE:
+                text = f"{times:.4g} times the force would suit {scale.name}: check its unit"
+                yield f"{text}, which may be {true} in place of {stated}", True
+    elif scale and hardness is not None:
+        depth_um = scale.depth_um(hardness)
+        deepest_um, least_um = map(scale.depth_um, scale.range)
+        if not least_um / _FAR < depth_um < _FAR * deepest_um:
+            text = f"the depth grows by {depth_um:.3g} µm, where {scale.name} has {least_um:.0f} "
+            yield f"{text}to {deepest_um:.0f} µm: check its unit", True
+    elif hardness is not None and hardness < _SOFT_MPA:
+        text = f"{hardness:.3g} MPa is far softer than lead: check the units of force and depth"
+        yield text, hardness < _SOFTEST_MPA
