@@ -1,6 +1,7 @@
 """Read the laboratories' results of a comparison."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import compress
 from pathlib import Path
@@ -8,10 +9,12 @@ from unicodedata import normalize
 
 import numpy as np
 
+from hsm._remedies import Remedy
 from hsm.errors import InputError
 from hsm.importers.tables._extras import listed
 from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import Heading, Role, aside, is_unit
+from hsm.importers.tables._layout import UNNAMED
 from hsm.importers.tables._reader import Table, notes_of, read_tables
 from hsm.importers.tables._stated_facts import (
     BLOCK,
@@ -35,15 +38,19 @@ _ROLES = (
         ("lab", "laboratory", "institute", "nmi", "participant"),
         is_text=True,
         otherwise=r"^(lab|institut|istituto|teilnehmer|part[ei]cipant|organi[sz]ation|code$)",
+        by_elimination=True,
+        spared_by="block",  # each laboratory may have its own columns
         names=_STATISTICS,
     ),
     Role(
         "value",
         ("value", "hardness", "result", "mean"),
         otherwise=r"^(?!u\b|ref|nom)(?!.*(uncert|dev|\bst?d\b|level|scale|nom))"
-        r"((\w+ )?(values?|hardness|results?|mean)\b|(mess|mittel)?wert|h(a|ae)rte\b|ergebnis"
+        r"((\w+ )?(values?|hardness|results?|mean)\b|(mess|mittel|h(a|ae)rte)?wert"
+        r"|h(a|ae)rte\b|ergebnis"
         r"|val(eur|ore?)|dure(te|z+a)|r[ei]sulta|[hxy] ?([ij]|lab)?$"
         r"|(measured|reported|average)$|h[rvbk]\w{0,2}( \d+)*( \w+)?$)",
+        by_elimination=True,
     ),
     Role(
         "uncertainty",
@@ -56,7 +63,7 @@ _ROLES = (
         "k",
         ("k", "coveragefactor"),
         required=False,
-        otherwise=r"^k factor$|erweiterungsf|coverage f",
+        otherwise=r"^k factor$|erweiterungsf|coverage f|de cobertura|di copertura|d elargissement",
     ),
     SCALE,
     aside("unit", r"^(units?|einheit|unite|unita|unidad)$"),
@@ -91,6 +98,7 @@ _FLAGGED = re.compile(r"(?i)^[#(]|[*†‡]|exclu|withdrawn|outlier|\bnot\b")
 _STANDARD = re.compile(r"standard|\bstd|\btip[oi]|-type|^u_?c\b|1 ?(σ|sigma)", re.I)
 _DITTO = ("", '"', "''", "〃", "”", "ditto", "idem", "dto.")
 _ALIKE = 0.1  # of the weighted mean's uncertainty: one so near may be that, rounded
+_SLIP = 20  # standard uncertainties
 _ROUNDING = 0.05  # of the least uncertainty: a value so near a mean is that mean, rounded
 
 
@@ -105,7 +113,7 @@ def read_reports(
     reports: list[Report] = []
     of_coverage = [text for table in tables for text in table.remarks if coverage_factors([text])]
     for number, table in enumerate(tables, 1):
-        table = _without_reference(table)
+        table = _without_reference(_with_labs(table, path))
         replace(table, texts={"lab": table.texts["lab"]}).require_complete(path)
         own_name = ", ".join(filter(None, [table.sheet, table.beside])) or table.title
         own_name = (own_name or f"table {number}") if tables[1:] else path.stem
@@ -128,7 +136,55 @@ def read_reports(
     blocks = _one_spelling(_shortest([report.block for report in reports]))
     labs = _one_spelling([report.lab for report in reports])
     named = [replace(r, block=b, lab=lab) for r, b, lab in zip(reports, blocks, labs, strict=True)]
-    return named, replace(tables[0], notes=[*notes_of(tables), *_of_like_names(labs)])
+    return named, replace(
+        tables[0],
+        notes=[*notes_of(tables), *_of_like_names(labs), *_of_all_twice(named), *_of_slips(named)],
+    )
+
+
+def _with_labs(table: Table, path: Path) -> Table:
+    """A laboratory's name may stand over its columns, or only in the first row of its blocks."""
+    if "lab" not in table.texts:
+        if not table.beside or table.beside.startswith(UNNAMED):
+            raise InputError(
+                f"{table.where(path)}: no column of lab; {Remedy.GIVE_COLUMNS} lab=NUMBER"
+            )
+        return replace(
+            table, texts=table.texts | {"lab": [table.beside] * len(table.lines)}, beside=""
+        )
+    labs, blocks = _filled(table, "lab"), _blocks(table, "")
+    # A name that is merely lost would stand alone.
+    is_habit = sum(lab in _DITTO for lab in table.texts["lab"]) > 1
+    if is_habit and len({*zip(labs, blocks, strict=True)}) == len(labs):
+        return replace(table, texts=table.texts | {"lab": labs})
+    return table
+
+
+def _of_all_twice(reports: list[Report]) -> list[str]:
+    """Only a pilot usually measures again, so such rows may be of two blocks that are not named."""
+    counts = Counter((report.block, report.lab) for report in reports)
+    once = {block for (block, _), count in counts.items() if count == 1}
+    return [
+        f"every laboratory has several rows for {block}, which count as repeats; if they are of "
+        "several blocks, name those in a column `block`"
+        for block in dict.fromkeys(block for block, _ in counts if block not in once)
+    ]
+
+
+def _of_slips(reports: list[Report]) -> list[str]:
+    """Name each value that is too far from its block's others to be a mere disagreement."""
+    blocks: dict[str, list[Report]] = {}
+    for report in reports:
+        blocks.setdefault(report.block, []).append(report)
+    notes = []
+    for own in (own for own in blocks.values() if own[2:]):
+        middle, usual_u = np.median([(each.value, each.u) for each in own], axis=0)
+        notes += [
+            f"{each.lab}'s {each.value:g} is far from the others' {middle:g}: is it mistyped?"
+            for each in own
+            if abs(each.value - middle) > _SLIP * max(each.u, usual_u)
+        ]
+    return notes
 
 
 def _of_like_names(labs: list[str]) -> list[str]:

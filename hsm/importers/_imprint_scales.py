@@ -111,6 +111,8 @@ class RowScales:
             unit = self._unit("load")
             source = f"at a load of {texts['load']} {unit or ''}".strip()
             said.append(_load(texts["load"], unit, source, self._table.decimal_mark))
+        beside = self._table.beside
+        said += [statement(name, f"under the title {beside!r}") for name in _titled([beside])]
         title = texts.get("block", "")
         if title and not self._table.choices["block"].heading and not said:  # between the rows
             said += [statement(name, f"under the title {title!r}") for name in _titled([title])]

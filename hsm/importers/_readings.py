@@ -13,7 +13,7 @@ from hsm.inputs.units import LENGTH
 LOAD_WORDS = r"load|force|kraft|last|charge|carico|carga|forza|fuerza"
 
 _NAMES = ("d", "diag", "diagonal", "diagonale", "diameter", "dia", "durchmesser")
-_SIZE = r"^(?!.*(ball|kugel|bille|sfera|bola))(\w+ )?(d|l|dia\w*|durchmesser|length)"
+_SIZE = r"^(?!.*(ball|kugel|bille|sfera|bola))(\w+ )?(d|l|dia\w*|durchmesser|length)( n[or]?)?"
 _LENGTH = r"(d|l|dia\w*|length)"
 _FIRST = (
     rf"{_SIZE} ?(1|x|h|a|h?oriz\w*)$|^((h|h?oriz\w*|long|lange|grande|mean|average) )?{_LENGTH}$"
@@ -40,8 +40,8 @@ _DESCRIBING = (
 _KNOWN = Known(
     # The mean of the two readings, where the imprint is, and the hardness on other scales
     columns=r"^((mean|average|avg|mittel\w*) )?(d|l|dia\w*|durchmesser|length)( (m|mean|av\w+))?$"
-    r"|^([uxy]|dm|davg|mean|average|measurement|image|test (no|number))$"
-    r"|\b(pos|position|distance|site|indent(ation)?s?|impronta|imprint|dwell|conver\w+"
+    r"|^([uxy]|dm|davg|mean|average|measurement|reading|image|test (no|number))$"
+    r"|\b(pos|position|distance|site|indent(ation)?s?|impronta|imprint|dwell|conver\w+|bhn|vhn"
     r"|h[vkbr]\w{0,3}|hardness)\b",
     fields=rf"^(\w+ )?({LOAD_WORDS}|dwell|hardness|nominal)\b"
     r"|^(ball( diameter)?|kugel(durchmesser)?)( mm)? \d"

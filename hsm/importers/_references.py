@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from unicodedata import normalize
@@ -11,28 +12,31 @@ from hsm.analysis.channels._tidy import MISSING
 from hsm.errors import InputError
 from hsm.importers.tables._extras import lines_named
 from hsm.importers.tables._fields import Known
-from hsm.importers.tables._headings import UNIT_COLUMNS, Role, is_unit, parse_heading
-from hsm.importers.tables._reader import Table, notes_of, read_tables
+from hsm.importers.tables._headings import REPEAT, UNIT_COLUMNS, Role, is_unit, parse_heading
+from hsm.importers.tables._reader import Table, joined, notes_of, read_tables
 from hsm.inputs.units import FORCE, LENGTH, factor, unit_key
 
 FORCES = ("F0 before", "F", "F0 after")
 _REFERENCE = r"(val\w+ d[ei] )?(ref|refer[ea]n\w+|riferimento|reading|messwert)( (value|reading))?"
+_READING = rf"({_REFERENCE}|{REPEAT})"
 # Further readings of a force, beside the first
 _REPEATS = [
-    Role(f"reference {n}", (), required=False, otherwise=rf"^{_REFERENCE} {n}$")
-    for n in range(2, 11)
+    Role(f"reference {n}", (), required=False, otherwise=rf"^{_READING} {n}$") for n in range(2, 11)
 ]
 _ROLES = (
     Role(
         "quantity",
         ("quantity", "what"),
         is_text=True,
-        otherwise=r"^(measurand|item|parameter|(mess)?gro(ss)?e|grandeur|grandezza|magnitud)$",
+        otherwise=r"^(measurand|item|parameter|(mess)?gro(ss)?e|grandeur|grandezza|magnitud)$"
+        r"|^(test )?(force|kraft|forza|fuerza)$",
+        by_elimination=True,
+        spared_by="indicated",  # which only depths have
     ),
     Role(
         "reference",
         ("reference", "reading"),
-        otherwise=rf"^(corrected )?{_REFERENCE}( 1)?$",
+        otherwise=rf"^(corrected )?{_REFERENCE}$|^(corrected )?{_READING} 1$",
     ),
     Role(
         "indicated",
@@ -44,8 +48,10 @@ _ROLES = (
     Role("unit", UNIT_COLUMNS, required=False, is_text=True),
     *_REPEATS,
 )
+# A table of forces may have a column for each instead.
+_FORCE_COLUMNS = [Role(name, (name.replace(" ", "").lower(),), units=FORCE) for name in FORCES]
 _KNOWN = Known(
-    columns=r"\b(nominal|error|deviation|difference|limit|step|repeat|series|mean|position)\b"
+    columns=r"\b(nominal|error|deviation|difference|limit|step|repeat|series|run|mean|position|tolerance)\b"
 )
 _PRELIMINARY = r"(f[0o]|preliminary(test)?(force)?(f0)?|preload|minorload|vorkraft)"
 # Each quantity's spellings, in lower case without spaces or punctuation
@@ -53,6 +59,7 @@ _QUANTITIES = {
     "F0 before": rf"{_PRELIMINARY}(before|vor(her)?|avant|prima|antes)",
     "F": r"f|f0f1|f?total(test)?(force)?f?|(test)?forcef?|majorload|(gesamt|prüf)?kraft",
     "F0 after": rf"{_PRELIMINARY}(after|nach(her)?|après|dopo|después)",
+    "F0": _PRELIMINARY,
     "depth": r"(depth|tiefe|profondeur|profondità|profundidad)\d*",
 }
 
@@ -73,39 +80,51 @@ def read_references(path: Path) -> References:
     """
     try:
         tables, found = read_tables(path, _ROLES, known=_KNOWN), References()
-    except InputError as error:  # a direct verification has no such option
-        cause = re.sub(rf"(, or|;) {Remedy.GIVE_COLUMNS}.*", "", str(error))
+    except InputError as error:
+        with suppress(InputError):
+            return _of_force_columns(path)
+        cause = re.sub(rf"(, or|;) {Remedy.GIVE_COLUMNS}.*", "", str(error))  # no such option here
         advice = "; the columns are quantity, reference, indicated and unit" * (cause != str(error))
         raise InputError(cause + advice) from None
     for table in tables:
-        name, unused = "", []
-        roles = _readings(table, path)
-        for row, line in enumerate(table.lines):
-            try:
-                name = _quantity(table, row, name)
-                if row and "unit" in table.texts and not table.texts["quantity"][row]:
-                    units = table.texts["unit"]
-                    units[row] = units[row] or units[row - 1]
-                own = roles[:1] if name == "depth" else roles
-                values = [_value(table, row, role, name) for role in own]
-                if name == "depth":
-                    if any(math.isfinite(table.numbers[role][row]) for role in roles[1:]):
-                        raise InputError("has several readings of a depth; give each a row")
-                    found.depths_um.append((values[0], _value(table, row, "indicated", name)))
-                    continue
-            except InputError as error:
-                raise InputError(f"{table.where(path, line)}: {error}") from None
-            if min(values) < 0:
-                table.notes.append("force is counted negative in the file, and was turned round")
-            found.forces_n.extend((name, abs(value)) for value in values)
-            if "indicated" in table.numbers and math.isfinite(table.numbers["indicated"][row]):
-                unused.append(line)
-        if unused:
-            table.notes.append(f"a force's indicated value is not used: {lines_named(unused)}")
+        _add_rows(found, table, path)
     if not (found.forces_n or found.depths_um):
         raise InputError(f"{path}: every row is marked as not to count")
     found.notes.extend(notes_of(tables))
+    if found.depths_um and len({*found.depths_um[0]}) > 1:
+        first = "{:g} and {:g} µm".format(*found.depths_um[0])
+        found.notes.append(f"the depths count from the first row's, {first}, which is not judged")
     return found
+
+
+def _of_force_columns(path: Path) -> References:
+    table = joined(read_tables(path, _FORCE_COLUMNS, known=_KNOWN), path)
+    table.require_complete(path)
+    rows = zip(*(table.numbers[name].tolist() for name in FORCES), strict=True)
+    forces_n = [pair for row in rows for pair in zip(FORCES, row, strict=True)]
+    return References(forces_n, notes=table.notes)
+
+
+def _add_rows(found: References, table: Table, path: Path) -> None:
+    roles, unused = _readings(table, path), []
+    for row, (line, name) in enumerate(zip(table.lines, _quantities(table, path), strict=True)):
+        try:
+            own = roles[:1] if name == "depth" else roles
+            values = [_value(table, row, role, name) for role in own]
+            if name == "depth":
+                if any(math.isfinite(table.numbers[role][row]) for role in roles[1:]):
+                    raise InputError("has several readings of a depth; give each a row")
+                found.depths_um.append((values[0], _value(table, row, "indicated", name)))
+                continue
+        except InputError as error:
+            raise InputError(f"{table.where(path, line)}: {error}") from None
+        if min(values) < 0:
+            table.notes.append("force is counted negative in the file, and was turned round")
+        found.forces_n.extend((name, abs(value)) for value in values)
+        if "indicated" in table.numbers and math.isfinite(table.numbers["indicated"][row]):
+            unused.append(line)
+    if unused:
+        table.notes.append(f"a force's indicated value is not used: {lines_named(unused)}")
 
 
 def _readings(table: Table, path: Path) -> list[str]:
@@ -120,19 +139,37 @@ def _readings(table: Table, path: Path) -> list[str]:
     return roles
 
 
-def _quantity(table: Table, row: int, above: str) -> str:
-    """A merged cell has its text in the first row only."""
-    typed = table.texts["quantity"][row]
-    if not typed and above:
-        table.notes.append("a row without a quantity is taken to have that of the row above")
-        return above
+def _quantities(table: Table, path: Path) -> list[str]:
+    """Return each row's quantity. A table that names none is of depths."""
+    if "quantity" not in table.texts:
+        return ["depth"] * len(table.lines)
+    names: list[str] = []
+    for row, typed in enumerate(table.texts["quantity"]):
+        if names and not typed:  # a merged cell has its text in the first row only
+            table.notes.append("a row without a quantity is taken to have that of the row above")
+            if units := table.texts.get("unit"):
+                units[row] = units[row] or units[row - 1]
+            names.append(names[-1])
+        elif name := _quantity(typed):
+            names.append(name)
+        else:
+            where = table.where(path, table.lines[row])
+            raise InputError(f"{where}: {typed!r} is none of {', '.join(FORCES)}, depth")
+    if "F0" in names:
+        table.notes.append("each F0 is taken to be before or after F by the order of the rows")
+    return [_f0_by_order(names, row) if name == "F0" else name for row, name in enumerate(names)]
+
+
+def _quantity(typed: str) -> str | None:
     heading = parse_heading(typed)
     bare = heading.name if is_unit(heading.unit or "") else typed
     key = re.sub(r"[\W_]", "", normalize("NFKC", bare)).casefold()
-    for name, spellings in _QUANTITIES.items():
-        if re.fullmatch(spellings, key):
-            return name
-    raise InputError(f"{typed!r} is none of {', '.join(_QUANTITIES)}")
+    return next((name for name, spelt in _QUANTITIES.items() if re.fullmatch(spelt, key)), None)
+
+
+def _f0_by_order(names: list[str], row: int) -> str:
+    is_after = names[:row][-1:] == ["F"] or "F" not in names[row:]
+    return "F0 after" if is_after else "F0 before"
 
 
 def _value(table: Table, row: int, role: str, name: str) -> float:
@@ -143,7 +180,7 @@ def _value(table: Table, row: int, role: str, name: str) -> float:
         raise InputError(f"needs a value under {role}")
     heading = table.choices[role].heading
     in_row = table.texts["unit"][row] if "unit" in table.texts else ""
-    in_name = parse_heading(table.texts["quantity"][row]).unit or ""
+    in_name = parse_heading("".join(table.texts.get("quantity", [])[row : row + 1])).unit or ""
     stated = (in_row, heading.unit if heading else "", in_name * is_unit(in_name))
     if not (units := [unit for unit in stated if unit]):
         raise InputError("has no unit; give it in a column `unit`")

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from hsm.analysis.channels._tidy import is_present
 from hsm.errors import InputError
 from hsm.importers.tables._extras import lines_named, listed
 from hsm.importers.tables._fields import Known
-from hsm.importers.tables._headings import Role
+from hsm.importers.tables._headings import REPEAT, Role
 from hsm.importers.tables._reader import Table, joined, read_tables
 from hsm.importers.tables._stated_facts import SCALE, designations, scale_in, stated_scales
 from hsm.inputs.units import LENGTH, TIME, VELOCITY
@@ -29,6 +30,7 @@ _ROLES = (
         otherwise=_NAMED.format(
             "v ?fa|geschwindigkeit|final velocity|indentation (velocity|speed)"
         ),
+        by_unit=True,
     ),
     Role(
         "t_aa",
@@ -42,7 +44,10 @@ _ROLES = (
         "hardness",
         _HARDNESS,
         ("hardness",),
-        otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b|^(mean )?(hr ?\d* ?[a-z]w?|result)( mean)?$",
+        otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b|^(mean )?(hr ?\d* ?[a-z]w?|result)( mean)?$"
+        rf"|^({REPEAT}|h|hr ?\d* ?[a-z]w?) \d+$",
+        by_elimination=True,
+        may_repeat=True,
         # Its scatter, or the block's nominal value
         unless=r"(?i)^u[\W_]|(?<![a-z])(sd|std|stdev|dev(iation)?|unc\w*|error|block)(?![a-z])",
     ),
@@ -56,7 +61,8 @@ _ROLES = (
 # The other columns of our own export, and of a design's table
 _KNOWN = Known(
     r"^(t (pa|pd|ar)|zero point|asked|lone samples|temperatures|analysis|u hardness)\b.*"
-    r"|\b(rep(eat|licate|etition)?|std order|pt type|sd)\b"
+    r"|\b(rep(eat|licate|etition)?|std order|pt type|sd|mean)\b"
+    r"|^(v ?fa|t ?aa) (set|nominal|target)$"
 )
 _FAR, _NEAR = 5, 0.01  # of the interquartile range and the median: no timing moves a value so far
 _USUAL = {"v_fa": (0.1, 1000), "t_aa": (0.05, 100)}  # µm/s and s: beyond, suspect another unit
@@ -68,13 +74,15 @@ def read_campaign(
     path: Path, columns: str | None = None, scale: str | None = None
 ) -> tuple[Campaign, Table]:
     """Return one block's sweep, and the table for its notes. It must be on `scale`, if given."""
-    tables = read_tables(path, _ROLES, columns, known=_KNOWN)
+    tables = read_tables(path, _ROLES, columns, known=_KNOWN, side_by_side=True)
     _require_one_scale(tables, path, scale)
     if tables[1:] and "block" not in tables[0].texts:
         sheets = [*dict.fromkeys(repr(table.sheet) for table in tables)]
         parts = f"sheets {listed(sheets)}" if sheets[1:] else f"{len(tables)} tables"
+        if beside := [*dict.fromkeys(t.columns["hardness"] for t in tables if t.beside)]:
+            parts = f"columns {listed(beside)}"
         tables[0].notes.append(f"the {parts} are fitted together, as one block")
-    table = _counted_rows(joined(tables, path))
+    table = _counted_rows(joined([_with_merged_levels(each) for each in tables], path))
     numbers, labels = table.numbers, {r: texts for r, texts in table.texts.items() if r != "scale"}
     replace(table, texts=labels).require_complete(path)
     if len(table.lines) < 2:
@@ -102,6 +110,17 @@ def read_campaign(
         if order is None:
             order = _order_of_rows(table, factors)
     return Campaign(factors, numbers["hardness"], sites_mm, order, conditions), table
+
+
+def _with_merged_levels(table: Table) -> Table:
+    """A level may be written only where it changes, as merged cells are saved."""
+    numbers = dict(table.numbers)
+    for name in _USUAL:
+        written = np.flatnonzero(is_present(values := numbers[name]))
+        if 0 in written and 2 * len(written) <= len(values):
+            numbers[name] = np.repeat(values[written], np.diff([*written, len(values)]))
+            table.notes.append(f"a row without a {name} is taken to have that of the row above")
+    return replace(table, numbers=numbers)
 
 
 def _counted_rows(table: Table) -> Table:

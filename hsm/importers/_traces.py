@@ -197,8 +197,7 @@ def _tests(table: Table | Unread, top: Sequence[str]) -> Iterator[TableTrace]:
     time_s = table.numbers["time"] if timed else np.arange(len(force_n), dtype=float)
     if timed and (0 if table.choices["time"].stamped else _EPOCH_S) < time_s[0] < MISSING:
         time_s = time_s - time_s[0]
-    notes = tuple(note for note in table.notes if "Windows-1252" not in note)  # no text is kept
-    notes += _of_reading(table)
+    notes = (*table.notes, *_of_reading(table))
     titled = [name for line in table.remarks for name in _ROCKWELL_TITLE.findall(line)]
     around = stated_scales(table.remarks) or stated_scales(top) or designations(titled)
     described = _indenters(table.remarks) or _indenters(top)

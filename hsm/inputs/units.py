@@ -14,7 +14,7 @@ def _spelled(factors: dict[str, float]) -> dict[str, float]:
 TIME = _spelled(
     {
         "s sec secs second seconds sek sekunden secondes secondi seg segundos": 1.0,
-        "ms msec": 1e-3,
+        "ms msec millisecond milliseconds": 1e-3,
         "us usec": 1e-6,
         "ns": 1e-9,
         "min mins minute minutes": 60.0,
@@ -24,7 +24,7 @@ TIME = _spelled(
 FORCE = _spelled(
     {
         "n newton newtons": 1.0,
-        "kn": 1e3,
+        "kn kilonewton kilonewtons": 1e3,
         "dan": 10.0,
         "cn": 1e-2,
         "mn millinewton millinewtons": 1e-3,
@@ -34,7 +34,7 @@ FORCE = _spelled(
         "kgf kp kg": _KGF,
         "gf g pond": _KGF / 1e3,
         "mgf": _KGF / 1e6,
-        "lbf lb lbs": _LBF,
+        "lbf lb lbs pound pounds": _LBF,
         "ozf oz": _LBF / 16,
         "kip": 1e3 * _LBF,
     }
@@ -45,6 +45,7 @@ LENGTH = _spelled(
         "cm": 1e4,
         "mm millimeter millimeters millimetre millimetres": 1e3,
         "um micron microns micrometer micrometers micrometre micrometres": 1.0,
+        "mikrometer micromètres micrometri micrómetros micras": 1.0,
         "nm nanometer nanometers nanometre nanometres": 1e-3,
         "å angstrom": 1e-4,
         "pm": 1e-6,
@@ -64,7 +65,7 @@ WARMING = _spelled({"k °c degc": 1.0, "mk": 1e-3, "°f degf": 5 / 9})  # of dif
 _QUANTITIES = (TIME, FORCE, LENGTH, VELOCITY, ANGLE, WARMING)
 # µ also comes as Greek mu, doubly encoded, or in a DOS, Greek or East Asian code page,
 # and as TeX and Origin write it.
-_MICRO = re.compile(r"Âµ|Î¼|¦Ì|ƒÊ|¥ì|£g|[µμΜæì]|\$\\mu\$|\\g\(m\)")
+_MICRO = re.compile(r"Âµ|Î¼|¦Ì|ƒÊ|¥ì|£g|[µμΜæì]|\$\\mu\$|\\(text)?mu|\\g\(m\)")
 _CYRILLIC = {"с": "s", "мс": "ms", "мин": "min", "мм": "mm", "мкм": "um", "нм": "nm"}
 _CYRILLIC |= {"н": "n", "кн": "kn", "мн": "mn", "кгс": "kgf", "гс": "gf"}
 # A Russian Windows file is read as a Western one.

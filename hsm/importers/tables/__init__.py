@@ -10,8 +10,9 @@
 | | `_lines` | Splits a sheet's lines into cells on demand |
 | 2 | `_layout` | Finds each table's header, and units stated outside it |
 | | `_headings` | Parses a heading; `Role` describes a column that is wanted |
-| | `_rearranged` | Failing that, turns a sheet sideways or splits its cells at ± |
+| | `_rearranged` | Failing that, turns a sheet sideways, splits its cells or adds its titles |
 | 3 | `_columns` | Chooses each role's column and unit, with `--columns` |
+| | `_by_content` | Settles by the cells what the headings leave open |
 | 4 | `_body` | Reads those columns |
 | | `_rows` | Tells data from remarks, summaries and damaged rows |
 | | `_numbers`, `_timestamps` | Parse one column's cells |

@@ -34,6 +34,7 @@ _NUMBERING = re.compile(
 )
 _ORIGIN = re.compile(r"\b(machine|instrument|device|serial|file\w*|id|certificate|customer)\b")
 _PLACE = re.compile(r"\b(pos|position|site)\b")
+_COPIED_RUN = 5  # rows: so many do not repeat in their order by chance
 _STEADY_K = 2  # a laboratory's temperature stays within this range
 _CORRECTED = re.compile(r"\b([ck]orr(?!ela|espond)|compens|kompens|adjusted|final|revised)\w*")
 _CORRECTION = re.compile(r"\b(correction|korrektur|correzione|correccion)s?\b|^(corr|offset|bias)$")
@@ -80,7 +81,8 @@ class ColumnAccount:
                 odd = {rows[n][0]: n for n in filled if not re.search(r"\d", rows[n][0])}
                 numbered = {cell for cell in cells if cell not in odd}
                 remarks |= odd if len(numbered) > len(odd) else {}
-            if cells and not self._is_harmless(heading, cells):
+            counts_rows = not index and heading.text.isalpha() and _count_up(cells)
+            if cells and not (counts_rows or self._is_harmless(heading, cells)):
                 unused.append(quoted(heading.text) if heading.text else f"column {index + 1}")
                 if not heading.text and len(filled) < len(rows):  # perhaps a row is shifted
                     unused[-1] += f" (on {lines_named(filled)})"
@@ -90,7 +92,19 @@ class ColumnAccount:
             notes.append(f"columns not used: {listed(unused)}")
         if said:
             notes.append(f"the table remarks {listed(said)}")
+        if twice := self._pasted_twice(rows):
+            notes.append(f"counted, though they repeat earlier rows: {lines_named(twice)}")
         return [*notes, *self._unseen()]
+
+    def _pasted_twice(self, rows: dict[int, list[str]]) -> list[int]:
+        """Return the lines that copy earlier ones, where chance cannot explain it."""
+        first: dict[tuple[str, ...], int] = {}
+        back = {line: line - first.setdefault(tuple(row), line) for line, row in rows.items()}
+        copies = [line for line, distance in back.items() if distance and not self._is_recording]
+        is_numbered = len({row[0] for row in first if row[0].isdecimal()}) == len(first) > 2
+        is_numbered &= all(choice.index for choice in self.choices.values())
+        in_a_run = any(all(back.get(n + i) == back[n] for i in range(_COPIED_RUN)) for n in copies)
+        return copies if is_numbered or in_a_run else []
 
     def _used(self) -> set[int]:
         """Return the columns that need no note."""
@@ -203,6 +217,10 @@ class ColumnAccount:
         hidden = [c.description for c in self.choices.values() if c.index in extras.hidden_columns]
         if hidden:
             yield f"hidden in the workbook, but used: the column {listed(hidden)}"
+
+
+def _count_up(cells: list[str]) -> bool:
+    return len(cells) > 2 and cells == [str(number) for number in range(1, len(cells) + 1)]
 
 
 def _is_measure(heading: Heading) -> bool:

@@ -5,14 +5,15 @@ from array import array
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hsm.analysis.channels._tidy import as_samples
 from hsm.errors import InputError
+from hsm.importers.tables._by_content import by_elimination, finest_twins
 from hsm.importers.tables._cells import SAMPLED, SHORT, Sheet
-from hsm.importers.tables._columns import Choice, Given, choose
+from hsm.importers.tables._columns import Choice, Given, choose, overruled_units
 from hsm.importers.tables._headings import Role
 from hsm.importers.tables._layout import Start
 from hsm.importers.tables._lines import Lines
@@ -29,6 +30,7 @@ from hsm.importers.tables._timestamps import TimestampReader, is_stamp
 from hsm.model import Array
 
 _PIECE, _SHORTEST_PLAIN = 20_000, 200  # lines
+_HABIT = 0.2  # of the rows
 
 
 @dataclass
@@ -61,13 +63,19 @@ def read_body(
     `ragged` says that other tests stand beside this one, so that rows may end early.
     """
     places = range(start.body, end)
+    sheet = _padded(sheet, places, len(start.headings))
     sample = _sample(sheet, places)
     if not sample:
         return Body()
     width = Counter(map(len, sample[:200])).most_common(1)[0][0]
     usual = [row for row in sample if len(row) == width]
     stamped = [i for i in range(width) if _runs_as_a_clock([row[i] for row in usual])]
+    notes: list[str] = []
+    if not (ragged or any(item.column is None for item in given.values())):
+        given = given | by_elimination(roles, start.headings, usual, given, notes)
+    given = finest_twins(roles, start.headings, usual) | given
     choices = choose(roles, start.headings, max(width, len(start.headings)), given, unit, stamped)
+    notes += overruled_units(roles, choices)
     if start.headings and sheet.separator in (" ", ","):
         _require_same_width(start, usual[0], sheet.separator)
     own_clocks = choices.keys() - {role.name for role in roles}
@@ -79,7 +87,26 @@ def read_body(
                 reader.read_singly(rows)
     except BadNumber as error:
         raise InputError(f"line {reader.piece[error.place]}: {error}") from None
-    return reader.finish(end, takes_blocks=any(r.name == "block" and r.is_aside for r in roles))
+    if any(role.name == "block" and role.is_aside for role in roles):
+        reader.take_block_titles(sheet.rows[start.row - 1] if start.row else [])
+    body = reader.finish(end)
+    body.notes[:0] = notes
+    return body
+
+
+def _padded(sheet: Sheet, places: range, width: int) -> Sheet:
+    """Fill up short rows, if leaving off empty cells is the writer's habit, and no slip."""
+    if isinstance(sheet.rows, Lines) or sheet.separator in ("", " "):
+        return sheet
+    rows = {i: sheet.rows[i] for i in places if any(map(is_number, sheet.rows[i]))}
+    lengths = Counter(map(len, rows.values()))
+    # Or else the longer rows may have a decimal comma.
+    has_points = decimal_mark([cell for row in rows.values() for cell in row]) == "."
+    if lengths[width] < 2 or not (has_points or sheet.separator != ","):
+        return sheet
+    short = {i for i, row in rows.items() if lengths[len(row)] >= max(2, _HABIT * len(rows))}
+    padded = [row + [""] * (width - len(row)) * (i in short) for i, row in enumerate(sheet.rows)]
+    return replace(sheet, rows=padded)
 
 
 def _sample(sheet: Sheet, places: range) -> list[list[str]]:
@@ -190,13 +217,16 @@ class _Reader:
             texts += map(sys.intern, words[name])
         self._lines.extend(self.piece)
 
-    def finish(self, end: int, takes_blocks: bool) -> Body:
+    def take_block_titles(self, above: list[str]) -> None:
+        """Let titles between the rows name the blocks, if no column does."""
         column = self._choices["block"].index if "block" in self._choices else None
-        unnamed = takes_blocks and not any(self._texts.get("block", ()))
-        if unnamed and (titles := self._sorter.take_block_titles(column)):
+        unnamed = not any(self._texts.get("block", ()))
+        if unnamed and (titles := self._sorter.take_block_titles(column, above)):
             places = [*titles]
             self._texts["block"] = [titles[places[bisect_left(places, n) - 1]] for n in self._lines]
             self._choices.setdefault("block", Choice(-1, 1.0, "the titles between the rows", None))
+
+    def finish(self, end: int) -> Body:
         notes, count = self._sorter.finish(end), len(self._lines)
         numbers = {name: values[:count] for name, values in self._numbers.items()}
         for name in self._plain:

@@ -9,8 +9,7 @@ from pkgutil import resolve_name
 
 from hsm.errors import InputError
 from hsm.importers.tables._extras import Extras
-from hsm.importers.tables._headings import is_unit
-from hsm.importers.tables._lines import Lines
+from hsm.importers.tables._lines import Lines, is_a_value
 from hsm.importers.tables._numbers import is_number
 from hsm.importers.tables.formats import _labview as labview
 from hsm.inputs import _limits as limits
@@ -26,6 +25,7 @@ FORMATS: dict[bytes | str, str] = {
     b"\xd0\xcf\x11\xe0": "_workbooks:surveyed_sheets",  # xls
     labview.TDMS: "_labview:tdms_sheets",
 }
+GUESSED_LETTERS = "not Unicode: letters were read as Windows-1252"
 _PACKED = "a compressed archive; unpack it first"
 _NO_TABLES = {
     b"%PDF": "a PDF; export its table as CSV",
@@ -65,7 +65,7 @@ def read_sheets(path: Path) -> list[Sheet]:
         text = data if _is_plain(data) else to_utf8(data, path, code_page=None)
     except InputError:
         text = to_utf8(data, path, code_page="cp1252")
-        notes = ("not Unicode: letters were read as Windows-1252",)
+        notes = (GUESSED_LETTERS,)
     del data
     if not text or text.isspace():
         raise InputError(f"{path}: is empty")
@@ -77,6 +77,7 @@ def read_sheets(path: Path) -> list[Sheet]:
         lines.separator = _separator(sample := _sample(lines))
         if lines.separator in " \t":
             lines.find_alignment(sample)
+            lines.follow_header(sample[:SAMPLED] if len(lines) < SAMPLED else [])
             lines.part_header(sample[:SAMPLED])
         lines.join_quoted()
         return [_sheet(lines, "", notes, extras)]
@@ -118,7 +119,7 @@ def _separator(lines: list[str]) -> str:
         text_widths = set()
         for line in sample:
             if len(cells := line.split(None if mark == " " else mark)) > 1:
-                count = sum(map(_is_a_value, cells))
+                count = sum(map(is_a_value, cells))
                 by_width[len(cells)] += count
                 if not count:
                     text_widths.add(len(cells))
@@ -130,11 +131,6 @@ def _separator(lines: list[str]) -> str:
     if likely[:1] == [","] and numbers[" "] >= numbers[","] + headed[","]:
         return " " if headed[" "] or not headed[","] else ","
     return likely[0] if likely else ","
-
-
-def _is_a_value(cell: str) -> bool:
-    number, _, unit = cell.strip().rpartition(" ")
-    return is_number(cell.partition("±")[0] or cell) or (is_number(number) and is_unit(unit))
 
 
 def _placeholder(quoted: re.Match[str]) -> str:

@@ -76,6 +76,18 @@ def candidates(role: Role, headings: Sequence[Heading]) -> list[int]:
     return suggested or [i for i, heading in admitted.items() if role.is_implied_by(heading)]
 
 
+def as_required(roles: Sequence[Role], headings: Sequence[Heading]) -> list[Role]:
+    """Return the roles, with those no longer required that these headings make up for."""
+    spared = {
+        role.name
+        for role in roles
+        for other in roles
+        if role.spared_by == other.name
+        if candidates(other, headings) and not candidates(role, headings)
+    }
+    return [replace(role, required=False) if role.name in spared else role for role in roles]
+
+
 def choose(
     roles: Sequence[Role],
     headings: Sequence[Heading],
@@ -121,6 +133,17 @@ def choose(
             f"no unit is stated for {found}; {Remedy.GIVE_COLUMNS} {needed} with the units"
         )
     return chosen
+
+
+def overruled_units(roles: Sequence[Role], choices: dict[str, Choice]) -> list[str]:
+    """Return a note for each unknown unit, such as pixels, that a passed one has replaced."""
+    used = [(role, choices[role.name]) for role in roles if role.units and role.name in choices]
+    return [
+        f"{choice.description} is read as passed; its own unit is not known, and not converted"
+        for role, choice in used
+        if choice.heading and choice.heading.unit and not choice.stamped
+        if unit_key(choice.heading.unit) not in role.units
+    ]
 
 
 def _in_turn(

@@ -15,6 +15,7 @@ class Extras:
     problem: str = ""  # why the table cannot be read
     row_states: dict[str, set[int]] = field(default_factory=dict)  # such as "hidden": its lines
     hidden_columns: frozenset[int] = frozenset()  # from 0
+    suffixes: dict[int, set[str]] = field(default_factory=dict)  # that a column's formats show
 
 
 def listed(items: Sequence[object]) -> str:

@@ -19,7 +19,7 @@ WHO_AND_WHEN = (
     r"date|datum|data|fecha|time|timestamp|\w*zeit|operator|operateur|operatore|user|author"
     r"|bediener|pru?e?fer|temp|\w*temperatur[ea]?|humidity|\w*feuchte|file|filename|serial"
     r"|certificate|country|customer|project|instrument|machine|device|software|version"
-    r"|magnification|objective|lens|job|rh|t (air|amb\w*|room)"
+    r"|magnification|obje[ck]tive?|lens|job|rh|t (air|amb\w*|room)"
 )
 _IDENTITY = (
     rf"{WHO_AND_WHEN}|name|title|id|no|nr|number|n|sample|specimen|probe|block|material|lab"
@@ -39,7 +39,8 @@ _UNTELLING = re.compile(f"{_QUALIFIER}|{_IDENTITY}")
 BEARING = re.compile(
     r"\b([ck]orre[ckgz]t?(ion|ur|ed|ione)|offset|tared?|gain|multipl|scal(e|ing) factor"
     r"|calibration factor|delay|(?<!spring )compliance|nachgiebigkeit|frame stiffness"
-    r"|area (function|coef)|tip c \d|exclu|withdr[ae]w|invalid|abort|outlier|overload|ungu?e?ltig"
+    r"|area (function|coef)|tip c \d|(div|px|pixels?)\b"
+    r"|exclu|withdr[ae]w|invalid|abort|outlier|overload|ungu?e?ltig"
     r"|poisson(?!.* 0 30*$)|not (be )?(used|included|valid|part|in|for)\b|do not"
     r"|disregard|ignored|omitted|discard|esclus|ausgeschl|ausrei|verworfen"
     r"|nicht (beru|verwend|gewertet|im )|non (utilis|inclus|retenu|pris))"

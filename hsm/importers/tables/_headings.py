@@ -15,16 +15,20 @@ _KNOWN = {*TIME, *FORCE, *LENGTH, *VELOCITY, *_OTHER}
 # Words that make a column something else than the measured value, such as "force setpoint".
 _DECOYS = {"ref", "reference", "setpoint", "set", "target", "command", "commanded", "nominal"}
 _DECOYS |= {"rate", "piezo", "max", "min", "amplitude", "phase", "stamp", "date", "harmonic"}
+_DECOYS |= {"soll", "sollwert"}
 _FOREIGN_DECOYS = re.compile(
-    r"\b(soll|max|min|vor|halte|nenn|ref|consign|impostat|nominal|piezo|rate|vitesse|velocit"
-    r"|velocid|set|target|command|amplitud|phase|harmonic)"
+    r"\b(soll|max|min|vor|halte|nenn|ref|consign|impostat|nominal|piezo|set|target|command"
+    r"|amplitud|phase|harmonic)"
 )
+_RATE = re.compile(r"\b(rate|vitesse|veloci[td])")
 # A column with one of these is no channel of a recording, although its unit would suit.
 _NO_CHANNEL = re.compile(
     r"\b(raw|[ck]orr|compl|frame|deflect|offset|zero|drift|error|std|dia|radius|thick|width|x\b)"
 )
 UNIT_COLUMNS = ("unit", "units", "einheit", "unite", "unita", "unidad")
-UNIT_WORD = r"(?:\bunits?|einheit(?:en)?|\bunit[éà]s?)"
+# The words of a heading before the number of a repeat
+REPEAT = r"rep\w*|run|trial|series|pos\w*|indent\w*|reading|measurement|messung|mesure|misura"
+UNIT_WORD = r"(?:\bunits?|(?-i:Units?)|einheit(?:en)?|\bunit[éà]s?)"
 
 
 def is_unit(text: str) -> bool:
@@ -55,16 +59,19 @@ def parse_heading(text: str) -> Heading:
     if len(text) > VALUE_CHARACTERS:  # no heading, and the search for its unit would take long
         return Heading(text, text[:VALUE_CHARACTERS], None)
     bare = text.replace("（", "(").replace("）", ")").strip().lstrip("#%").strip()
+    # R and MATLAB turn "Force (N)" into a name such as Force..N. or Force_N_
+    if (match := re.fullmatch(r"(.*[^\W_])[._]+([^\W_]+)[._]", bare)) and is_unit(match[2]):
+        return Heading(text, match[1], match[2])
     match = re.fullmatch(r"(.*?\S)\s*/?\s*[(\[{]([^()\[\]{}]*)[)\]}]", bare)
     if match and (is_unit(match[2]) or not _inner_unit(bare)):
         return Heading(text, match[1].rstrip("/ "), match[2].strip() or None)
     if match := _inner_unit(bare):
         name = f"{bare[: match.start()].strip()} {bare[match.end() :].strip()}"
         return Heading(text, name, match[1].strip())
-    if match := re.fullmatch(r"(.*?\S)\s*/\s*(H[RVBKM][\w ./]*)", bare):
+    if match := re.fullmatch(r"(.*?\S)(?:\s*/\s*| in )(H[RVBKM][\w ./]*)", bare):
         return Heading(text, match[1], match[2])
-    for mark in re.finditer(r"\s+in\s+|\s*[/,]\s*|[_\s]+", bare):
-        # In "Depth h", that letter is a symbol.
+    # S/N is a serial number, and in "Depth h" that letter is a symbol.
+    for mark in re.finditer(r"\s+(?:in|en)\s+|\s*(?<!\bS)[/,]\s*|[_\s]+", bare):
         if mark.start() and is_unit(rest := bare[mark.end() :]) and rest.lower() not in ("h", "g"):
             return Heading(text, bare[: mark.start()], bare[mark.end() :])
     return Heading(text, bare, None)
@@ -100,6 +107,9 @@ class Role:
     is_clock: bool = False  # its cells may be times of day
     is_aside: bool = False  # it only describes the rows: the first plausible column serves
     by_unit: bool = False  # as a last resort, a column with a suitable unit serves
+    by_elimination: bool = False  # likewise, a column of its kind that no other role can have
+    may_repeat: bool = False  # numbered columns are repeats, which share the other columns
+    spared_by: str = ""  # a table that has this other role may lack it, though it is required
     is_result: bool = False  # the file's own result, which is only compared with ours
     unless: str = ""  # a pattern for a heading's text that rules it out
     names: tuple[str, ...] = ()  # cells that may be names here, though elsewhere they sum rows up
@@ -112,13 +122,18 @@ class Role:
         if self.symbol and heading.name == self.symbol:
             return True
         words = " ".join(heading.words)
-        is_decoy = self.units and _FOREIGN_DECOYS.search(words)
+        is_decoy = self.units and self._is_decoy(words)
         return bool(self.otherwise and re.search(self.otherwise, words) and not is_decoy)
 
     def is_implied_by(self, heading: Heading) -> bool:
         has_unit = self.by_unit and unit_key(heading.unit or "") in self.units
         words = " ".join(heading.words)
-        return has_unit and not (_FOREIGN_DECOYS.search(words) or _NO_CHANNEL.search(words))
+        return has_unit and not (self._is_decoy(words) or _NO_CHANNEL.search(words))
+
+    def _is_decoy(self, words: str) -> bool:
+        return bool(
+            _FOREIGN_DECOYS.search(words) or (self.units != VELOCITY and _RATE.search(words))
+        )
 
     def admits(self, heading: Heading) -> bool:
         """Whether the heading is not ruled out, as by the unit of another quantity."""

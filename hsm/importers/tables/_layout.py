@@ -11,7 +11,7 @@ from operator import ne
 from hsm._remedies import Remedy
 from hsm.errors import InputError
 from hsm.importers.tables._cells import SHORT, Sheet
-from hsm.importers.tables._columns import Given, candidates
+from hsm.importers.tables._columns import Given, as_required, candidates
 from hsm.importers.tables._headings import (
     UNIT_COLUMNS,
     UNIT_WORD,
@@ -29,11 +29,16 @@ TEST_WORD = re.compile(
     r"test|run|indent(ation)?|specimen|sample|versuch|pr.fung|messung|probe|essai|prova|ensayo",
     re.I,
 )
+UNNAMED = "columns "  # begins the name of a test that stands beside others without a title
 _TREATMENT = re.compile(r"raw|roh|brut|grezz|[ck]orr|filt|smooth|mean|av[eg]|fit|net|std", re.I)
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)")
 _UNIT_FIELD = re.compile(rf"{UNIT_WORD}\s*[:=\t](.*)", re.I)
+_ALL_IN = re.compile(
+    r"(?i)\b(all|alle|readings|values|diagonals|diameters)( \w+){0,2} in (\S+?)\W*$"
+)
 _NO_LABEL = re.compile(rf"\W*|[(\[].*|text|name|{'|'.join(UNIT_COLUMNS)}", re.I)
 _PREAMBLE, _SAMPLED = 60, 50  # lines above a header, and of a long table, that may state a unit
+_MOST_WITH_UNITS = 200_000  # rows that may have a unit after each value, which is slow to read
 _NUMBERED = 6  # rows, with the header, that show a running number
 
 
@@ -51,16 +56,17 @@ def headers(sheet: Sheet, roles: Sequence[Role], worded: list[int]) -> list[Star
 
     So is a copy of such a row in which one heading is damaged, for its table not to go unseen.
     """
-    required, starts, others = [role for role in roles if role.required], [], []
+    fewest, starts, others = sum(role.required for role in roles), [], []
     for index in worded if isinstance(sheet.rows, Lines) else range(len(sheet.rows)):
         row = sheet.rows[index]
-        if len(row) < len(required) or is_number(row[0]):
+        if len(row) < fewest or is_number(row[0]):
             continue
         if is_number(row[-1]) and not _gap(row):
             continue
-        if len(row) - sum(map(is_number, row)) < len(required):
+        if len(row) - sum(map(is_number, row)) < fewest:
             continue
         start = _start_at(sheet, index, roles)
+        required = [role for role in as_required(roles, start.headings) if role.required]
         found = [candidates(role, start.headings) for role in required]
         if all(found) and len({i for indices in found for i in indices}) >= len(required):
             starts.append(start)
@@ -110,11 +116,23 @@ def _start_at(sheet: Sheet, index: int, roles: Sequence[Role]) -> Start:
 def _header_row(sheet: Sheet, index: int, roles: Sequence[Role]) -> list[str]:
     """In a header of two rows, the column of names may have its heading in the upper one."""
     row = sheet.rows[index]
+    if sheet.separator == " " and (below := sheet.rows[index + 1 : index + 2]):
+        return _with_words_joined(row, len(below[0]))
     if row[0] or not index or sum(map(bool, above := sheet.rows[index - 1])) < 2:
         return row
-    labels = (role for role in roles if role.is_text and role.required)
-    is_label = any(role.is_named_by(parse_heading(above[0])) for role in labels)
+    is_label = any(candidates(role, [parse_heading(above[0])]) for role in roles if role.is_text)
     return [above[0], *row[1:]] if is_label else row
+
+
+def _with_words_joined(row: list[str], width: int) -> list[str]:
+    """Between spaces, a word in lower case continues a heading, if only that fits the rows."""
+    joined = row[:1]
+    for cell in row[1:]:
+        if re.match(r"[a-z]{3}", cell):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined if len(joined) == width else row
 
 
 def _over_row_names(
@@ -174,7 +192,10 @@ def bare_start(sheet: Sheet, roles: Sequence[Role], given: dict[str, Given]) -> 
         return []
     shape = counts.most_common(1)[0][0]
     first = shapes.index(shape)
-    above = [i for i in range(max(first - 4, 0), first) if shapes[i] == (False,) * len(shape)]
+    # R writes no heading over the names of the rows.
+    texts = [(False,) * len(shape), (False,) * (len(shape) - (len(shape) > 2 and not shape[0]))]
+    near = range(max(first - 4, 0), first)
+    above = [i for i in near if shapes[i] == texts[0]] or [i for i in near if shapes[i] == texts[1]]
     if not above:
         if not given:
             usual = [role for role in roles if role.required or role.name == "time"]
@@ -185,7 +206,9 @@ def bare_start(sheet: Sheet, roles: Sequence[Role], given: dict[str, Given]) -> 
             )
         return [Start(first, first, [])]
     has_units = len(above) > 1 and any(map(is_unit, sheet.rows[above[-1]]))
-    return [_start_at(sheet, above[-2 if has_units else -1], roles)]
+    start = _start_at(sheet, above[-2 if has_units else -1], roles)
+    lacking = [parse_heading("")] * (len(shape) - len(start.headings))
+    return [replace(start, headings=[*lacking, *start.headings])]
 
 
 def with_stated_units(
@@ -201,11 +224,16 @@ def with_stated_units(
     above = ["\t".join(row) for row in sheet.rows[max(start.row - _PREAMBLE, 0) : start.row]]
     above += sheet.extras.fields
     for place, role in valued.items():
-        if short and (unit := _unit_after_values(_filled(body, place))):
+        if len(sheet.rows) < _MOST_WITH_UNITS and (
+            unit := _unit_after_values(_filled(body, place))
+        ):
             headings[place] = _with_unit(headings[place], unit)
             sheet = _without_suffix(sheet, range(start.body, end), place, unit)
         units = _units_beside(body, start.headings, place, role)
         units += _units_above(above, role, general=not start.headings[place].unit)
+        units += sorted(
+            x for x in sheet.extras.suffixes.get(place, ()) if unit_key(x) in role.units
+        )
         if start.row and not (units or headings[place].unit):
             units = _unit_over(sheet.rows[start.row - 1], place, valued)
         headings[place] = reduce(_with_unit, units, headings[place])
@@ -273,8 +301,8 @@ def _unit_over(row: list[str], place: int, valued: dict[int, Role]) -> list[str]
 
 
 def _units_above(lines: list[str], role: Role, general: bool) -> list[str]:
-    """Read such as "Force unit: mN", and if `general`, also "Units: s, N, µm"."""
-    texts = []
+    """Read such as "Force unit: mN", and if `general`, also "Units: s, N, µm" and "all in µm"."""
+    texts = [found[3] for found in map(_ALL_IN.search, lines) if found and general]
     for found in filter(None, map(_UNIT_FIELD.search, lines)):
         name = re.search(r"\w(.*\w)?", found.string[: found.start()])
         if role.is_named_by(parse_heading(name[0])) if name else general:
@@ -287,6 +315,9 @@ def side_by_side(sheet: Sheet, start: Start, roles: Sequence[Role]) -> dict[str,
     """Return the columns of each test by its name, if each has all that are required."""
     found = {role.name: candidates(role, start.headings) for role in roles}
     needed = [found[role.name] for role in roles if role.required and not role.is_text]
+    repeated = [found[role.name] for role in roles if role.may_repeat and found[role.name][1:]]
+    if repeated and _are_numbered(start.headings, repeated[0]):
+        needed = repeated
     count = len(needed[0])
     # The same quantity in two units is one test.
     in_one_unit = all(len({start.headings[i].unit for i in places}) == 1 for places in needed)
@@ -297,6 +328,10 @@ def side_by_side(sheet: Sheet, start: Start, roles: Sequence[Role]) -> dict[str,
     tests = [{name: places[n] for name, places in own.items()} for n in range(count)]
     names = _test_names(sheet, start, needed, [sorted(test.values()) for test in tests])
     return {name: shared | test for name, test in zip(names, tests, strict=False)}
+
+
+def _are_numbered(headings: list[Heading], places: list[int]) -> bool:
+    return all(headings[i].words[-1:] == [str(n)] for n, i in enumerate(places, 1))
 
 
 def _test_names(
@@ -315,7 +350,7 @@ def _test_names(
         names.append(next(filter(None, titles), ""))
     if len(set(names) - {""}) == len(tests):
         return names
-    return [f"columns {', '.join(str(i + 1) for i in places)}" for places in tests]
+    return [f"{UNNAMED}{', '.join(str(i + 1) for i in places)}" for places in tests]
 
 
 def _label(headings: list[Heading], places: list[int], number: int) -> str:

@@ -5,14 +5,16 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hsm.errors import InputError
-from hsm.importers.tables._numbers import is_number
+from hsm.importers.tables._headings import is_unit
+from hsm.importers.tables._numbers import PAIR, is_number
+from hsm.importers.tables._stated_facts import designations
 from hsm.model import Array
 
 Numbers = NDArray[np.int64]
@@ -21,6 +23,7 @@ _PIECE, _COUNTED = 1 << 22, 50_000  # bytes and lines at a time, which keeps the
 _DIGITS = np.isin(np.arange(256), list(b"0123456789"))
 _OPENERS = _DIGITS | np.isin(np.arange(256), list(b"+-"))
 _WORDED_FIELD = re.compile(r"[#% ]*+([^\W\d][^:=]{0,60}[:=]) ++([^\W\d][^:=]*)")  # "Scale: HV 10"
+_LINED_UP = re.compile(r"\S+(?: \S+)*")  # a cell between gaps of two spaces or more
 _LONGEST_QUOTE = 20  # lines
 # Full-width letters and digits, and the unseen marks that come with text pasted from a page.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
@@ -39,6 +42,7 @@ class Lines(Sequence[list[str]]):
         self._bytes = np.frombuffer(data, np.uint8)
         self._starts = np.concatenate([[0], self._places(b"\n") + 1, [len(data) + 1]])
         self._rejoined: dict[int, str] = {}
+        self._placed: dict[int, list[str]] = {}
         self._aligned_width = 0
 
     def __len__(self) -> int:
@@ -51,6 +55,8 @@ class Lines(Sequence[list[str]]):
     def __getitem__(self, index: int | slice) -> list[str] | list[list[str]]:
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
+        if self._placed and index in self._placed:
+            return self._placed[index]
         line = self.text(range(len(self))[index])
         if self._aligned_width and len(cells := _aligned(line)) == self._aligned_width:
             return cells
@@ -94,6 +100,23 @@ class Lines(Sequence[list[str]]):
             ):
                 return
         self._aligned_width = width
+
+    def follow_header(self, lines: list[str]) -> None:
+        """Where cells are lined up by spaces, give each the column of the heading above it.
+
+        So a cell may be blank or hold spaces. A table that is not wholly lined up is left alone.
+        """
+        if self.separator != " " or any("\t" in line or '"' in line for line in lines):
+            return
+        found = [[*_LINED_UP.finditer(line)] for line in lines]
+        has_value = [any(is_a_value(cell[0]) for cell in row) for row in found]
+        for top, header in enumerate(found):
+            if len(header) < 2 or has_value[top] or not any(has_value[top + 1 : top + 2]):
+                continue
+            below = takewhile(has_value.__getitem__, range(top + 1, len(found)))
+            rows = {index: _under(header, found[index]) for index in (top, *below)}
+            if all(rows.values()):
+                self._placed |= rows
 
     def part_header(self, top: list[str]) -> None:
         """A script may write commas between the headings, and tabs or spaces between numbers."""
@@ -180,6 +203,27 @@ class Lines(Sequence[list[str]]):
             places = np.flatnonzero(self._bytes[starts[0] : starts[-1]] == ord(byte))
             counts.append(np.diff(places.searchsorted(starts - starts[0])))
         return np.concatenate(counts)
+
+
+def is_a_value(cell: str) -> bool:
+    """Whether a cell is a number, perhaps with its unit, its uncertainty or a second one."""
+    number, _, unit = (cell := cell.strip()).partition(" ")
+    has_unit = is_number(number) and (is_unit(unit) or designations([unit]))
+    return bool(is_number(cell) or has_unit or PAIR.fullmatch(cell))
+
+
+def _under(header: list[re.Match[str]], row: list[re.Match[str]]) -> list[str]:
+    """Return a row's cells by the headings that they overlap, or none unless each has its own."""
+    cells = [""] * len(header)
+    for cell in row:
+        above = [
+            i for i, x in enumerate(header) if x.start() < cell.end() and cell.start() < x.end()
+        ]
+        words = cell[0].split()
+        if len(above) != 1 or cells[above[0]] or (words[1:] and all(map(is_number, words))):
+            return []
+        cells[above[0]] = cell[0]
+    return cells
 
 
 def _aligned(line: str) -> list[str]:

@@ -9,9 +9,15 @@ import numpy as np
 from hsm.model import Array
 
 _NUMBER = re.compile(
-    r"(?:[-+−–]|± ?)?(\d+([.,]\d+)*\.?|[.,]\d+|\d{1,3}([ '’\u00a0\u2009\u202f]\d{3})+([.,]\d*)?)"
+    r"(?:[-+−–]|(?:±|\+/-) ?)?"
+    r"(\d+([.,]\d+)*\.?|[.,]\d+|\d{1,3}([ '’\u00a0\u2009\u202f]\d{3})+([.,]\d*)?)"
     r"(([eE][-+−]?|[dD][-+])\d+)?|\d+[.,]\d+-",
     re.ASCII,
+)
+# 45.1 ± 0.3, 45.10(15) as the GUM writes a standard uncertainty, and two diagonals as 203 x 204
+PAIR = re.compile(
+    r"(?P<first>-?\d[\d.,]*+) ?(?:(?:±|\+/-) ?(?P<spread>\d.*)|\((?P<digits>\d[\d.,]*)\)"
+    r"|[x×] ?(?P<second>\d[\d.,]*))"
 )
 _MISSING = re.compile(
     r"|[-–—]+|[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|#\S+", re.IGNORECASE
@@ -81,7 +87,7 @@ def parse_column(cells: Sequence[str], table_mark: str | None) -> Array:
     for place, cell in enumerate(cells):
         if is_missing(cell):
             continue
-        text = cell.translate(_PLAIN)
+        text = cell.removeprefix("+/-").translate(_PLAIN)
         if text.endswith("-"):
             text = f"-{text[:-1]}"
         if grouping in text:

@@ -12,8 +12,8 @@ from hsm.errors import InputError
 from hsm.importers.tables import _layout as layout
 from hsm.importers.tables._account import ColumnAccount
 from hsm.importers.tables._body import read_body
-from hsm.importers.tables._cells import Sheet, read_sheets
-from hsm.importers.tables._columns import Choice, Given, parse_columns
+from hsm.importers.tables._cells import GUESSED_LETTERS, Sheet, read_sheets
+from hsm.importers.tables._columns import Choice, Given, as_required, parse_columns
 from hsm.importers.tables._extras import lines_named, listed
 from hsm.importers.tables._fields import Known, as_lines, field_notes
 from hsm.importers.tables._headings import Role, is_unit
@@ -24,6 +24,7 @@ from hsm.model import Array
 
 _PREAMBLE = 2000  # lines above a header that may still be about its table
 _SHORT = 200  # rows: a longer table has no summary under it, and a longer sheet holds no settings
+_IN_ANY_CODE_PAGE = re.compile(r"[\0-~µ°±]*")
 _NOTHING_KNOWN = Known()
 
 
@@ -68,7 +69,8 @@ class Table:
         for role, absent in empty.items():
             if any(absent):
                 line = self.lines[absent.index(True)]
-                raise InputError(f"{self.where(path, line)} has no value for {role}")
+                advice = "fill it in, or delete the row"
+                raise InputError(f"{self.where(path, line)} has no value for {role}; {advice}")
 
 
 @dataclass(frozen=True)
@@ -281,14 +283,16 @@ class _Tables:
         return Given(role, place, str(place + 1), self.given[role].unit if passed else None)
 
     def _read(self, start: layout.Start, end: int, given: dict[str, Given], beside: bool) -> Table:
-        sheet, start = layout.with_stated_units(self.sheet, start, end, self.roles)
-        body = read_body(sheet, start, end, self.worded, self.roles, given, self.unit, beside)
+        roles = as_required(self.roles, start.headings)
+        sheet, start = layout.with_stated_units(self.sheet, start, end, roles)
+        body = read_body(sheet, start, end, self.worded, roles, given, self.unit, beside)
+        are_plain = all(_IN_ANY_CODE_PAGE.fullmatch(x) for xs in body.texts.values() for x in {*xs})
         table = Table(
             body.numbers,
             body.texts,
             body.lines,
             body.choices,
-            [*sheet.notes, *body.notes],
+            [*(x for x in sheet.notes if x != GUESSED_LETTERS or not are_plain), *body.notes],
             sheet.name,
             header=tuple(heading.text for heading in start.headings),
             remarks=tuple(body.remarks),
@@ -299,7 +303,7 @@ class _Tables:
             return table
         table = self._without_unnumbered_tail(table)
         account = ColumnAccount(
-            sheet, start.headings, table.lines, table.choices, self.roles, given, self.known
+            sheet, start.headings, table.lines, table.choices, roles, given, self.known
         )
         table.notes.extend(account.notes())
         return replace(table, struck=account.struck_rows())

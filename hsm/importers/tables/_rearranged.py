@@ -1,39 +1,94 @@
 """Other ways to see a short sheet in which no header is found, as reports lay tables out."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import zip_longest
 
 from hsm.importers.tables._cells import Sheet
+from hsm.importers.tables._headings import is_unit, parse_heading
 from hsm.importers.tables._lines import Lines
+from hsm.importers.tables._numbers import PAIR, is_number
+from hsm.importers.tables._stated_facts import coverage_factors
 
 TURNED = "the headings stand in the first column, so a line here means a column"
 _MOST_TURNED = 20  # rows of a table that is read sideways
-_PLUS_MINUS = re.compile(r"(?<=\S) ?(?:±|\+/-) ?")
+_SETTING = re.compile(r"\W*([^\W\d][^:=]{0,60}?) ?[:=] ?(\d[\d.,]*) ?(\S*)")  # "V_fa = 15 µm/s"
 
 
 def rearranged(sheet: Sheet) -> Iterator[Sheet]:
-    """Yield the sheet with "45.1 ± 0.3" as two cells, and the sheet with its rows as columns."""
-    if not isinstance(sheet.rows, Lines) and sheet.separator != " ":
-        yield from filter(None, (_uncertainties_apart(sheet), _turned(sheet)))
+    """Yield the sheet with its pairs apart, its settings as columns, or its rows as columns."""
+    if isinstance(sheet.rows, Lines):
+        return
+    sheet = replace(sheet, extras=replace(sheet.extras, suffixes={}))  # their columns would move
+    if not sheet.extras.hidden_columns:
+        yield from filter(None, (_pairs_apart(sheet), _settings_as_columns(sheet)))
+    if sheet.separator != " ":
+        yield from filter(None, [_turned(sheet)])
 
 
-def _uncertainties_apart(sheet: Sheet) -> Sheet | None:
-    found = [(n, i) for n, row in enumerate(sheet.rows) for i, x in enumerate(row) if _is_pair(x)]
-    if len({place for _, place in found}) != 1 or sheet.extras.hidden_columns:
+def _pairs_apart(sheet: Sheet) -> Sheet | None:
+    """Make two columns of the one that holds such as "45.1 ± 0.3"."""
+    found = {
+        (number, place): pair
+        for number, row in enumerate(sheet.rows)
+        for place, cell in enumerate(row)
+        if (pair := PAIR.fullmatch(cell))
+    }
+    if len({(place, pair.lastgroup) for (_, place), pair in found.items()}) != 1:
         return None
-    (first, place), rows = found[0], [list(row) for row in sheet.rows]
+    (first, place), rows = min(found), [list(row) for row in sheet.rows]
+    states_k = bool(coverage_factors("\t".join(row) for row in rows))
     for number, row in enumerate(rows):
-        if len(row) > max(place, 1):
-            parts = _PLUS_MINUS.split(row[place], maxsplit=1)
-            # A bare ± does not say whether it is expanded, and neither does this heading.
-            row[place : place + 1] = [*parts, "uncertainty" * (number == first - 1)][:2]
+        if pair := found.get((number, place)):
+            row[place : place + 1] = pair["first"], _second(pair)
+        elif number == first - 1 and len(row) > place:
+            row[place : place + 1] = _two_headings(row[place], found[first, place], states_k)
+        elif len(row) > max(place, 1):
+            row.insert(place + 1, "")
     return replace(sheet, rows=rows)
 
 
-def _is_pair(cell: str) -> bool:
-    return cell[:1].isdecimal() and bool(_PLUS_MINUS.search(cell))
+def _second(pair: re.Match[str]) -> str:
+    """In 45.10(15), the digits are the last ones of the value."""
+    if not (digits := pair["digits"] or "").isdecimal():
+        return pair["spread"] or pair["second"] or digits
+    decimals = len("".join(re.split("[.,]", pair["first"])[1:][-1:]))
+    return f"{digits}e-{decimals}"
+
+
+def _two_headings(text: str, pair: re.Match[str], states_k: bool) -> list[str]:
+    if pair["second"]:
+        return [f"d{n} ({parse_heading(text).unit or ''})" for n in (1, 2)]
+    if len(parts := re.split(r"(?<=\S) ?(?:±|\+/-) ?", text, maxsplit=1)) > 1:
+        return parts
+    # A bare ± does not say whether it is expanded, and neither does this heading.
+    is_standard = pair["digits"] and not states_k
+    return [
+        re.sub(r"(?i) ?\((u|.*unc.*)\)", "", text),
+        "standard " * bool(is_standard) + "uncertainty",
+    ]
+
+
+def _settings_as_columns(sheet: Sheet) -> Sheet | None:
+    """Add a column for a setting that titles change, such as "V_fa = 15 µm/s" above its rows."""
+    titles = {
+        number: found
+        for number, row in enumerate(sheet.rows)
+        if (found := _SETTING.fullmatch(" ".join(filter(None, row)))) and is_unit(found[3])
+    }
+    names = Counter((found[1], found[3]) for found in titles.values())
+    if len(changing := [name for name, count in names.items() if count > 1]) != 1:
+        return None
+    (name, unit), value, rows = changing[0], "", []
+    for number, row in enumerate(sheet.rows):
+        if (title := titles.get(number)) and (title[1], title[3]) == (name, unit):
+            value, row = title[2], []
+        elif sum(map(bool, row)) > 1:
+            row = [value if any(map(is_number, row)) else f"{name} ({unit})", *row]
+        rows.append(row)
+    return replace(sheet, rows=rows)
 
 
 def _turned(sheet: Sheet) -> Sheet | None:

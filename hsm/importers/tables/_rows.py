@@ -16,7 +16,7 @@ _SUMMARY = re.compile(
     r"|(ref(erence|\.)?|assigned|certified|nominal|target)\W*values?"
     r"|mittel(wert)?|mw|summe|spannweite|standardabweichung|referenzwert|moyenne|.cart.type|.tendue"
     r"|de r.f.rence|di riferimento|de referencia|medi[ao]|promedio|m.[sx]+imo|m.nimo|est.ndar"
-    r"|all|overall|combined|gesamt|asignado|assegnato"
+    r"|all|(?-i:[sσ])|overall|combined|gesamt|asignado|assegnato"
     r"|gemiddelde|.rednia|pr.m.r|ortalama|среднее|平均.?|평균)"
     r"(\W*(value|pond.r\w+|pesata|of \d+))?\W*(\(.*\))?",
     re.I,
@@ -26,7 +26,7 @@ _FOOTER_KEY = re.compile(
     r"(?i:(operator|date|datum|temperature?|humidity|count|number of|anzahl|comments?|remarks?"
     r"|notes?|source|signature|page|pr.fer|bemerkung(en)?"
     r"|(export|print|creat|check|approv)ed|\w+ by|segment|phase)\b.*)"
-    r"|n|[^\d]*[:=]"
+    r"|n|[^\d]*[:=]|\[\d+( rows .*)?"  # the last is pandas' count of the rows
 )
 _BLOCK_TITLE = re.compile(r"(?i:^(bloc|sample|specimen|probe|art[ei]fa))|\bH(R\w+|V|K|BW?)\d*\b")
 _SHORT = 200  # rows: in a table shorter than this, each one matters
@@ -78,7 +78,7 @@ class Sorter:
             return False
         if (label := self._summary(row)) in self._names and all(map(is_number, cells)):
             label = ""
-        if label and any(map(is_numberlike, cells)):
+        if label and any(map(is_numberlike, row)):
             self._summaries.append(f"{label!r} on line {line}")
             return False
         flaw = self._flaw(row, cells)
@@ -105,15 +105,18 @@ class Sorter:
         self._first = self._first or last_line - count + 1
         self._count, self._last = self._count + count, last_line
 
-    def take_block_titles(self, column: int | None) -> dict[int, str]:
-        """Return by line the titles of blocks, if they part all the data. They get no note."""
+    def take_block_titles(self, column: int | None, above: list[str]) -> dict[int, str]:
+        """Return by line the titles of blocks, if they part all the data. They get no note.
+
+        The first may be the row `above` the header.
+        """
         titles = {
             line: cell
-            for line, row in self._skipped.items()
+            for line, row in {0: above, **self._skipped}.items()
             for place, cell in enumerate(row)
             if cell and cell == "".join(row) and (place == column or _BLOCK_TITLE.search(cell))
         }
-        if min(titles, default=self._first) >= self._first:
+        if not any(titles) or min(titles) >= self._first:
             return {}
         self._skipped = {line: row for line, row in self._skipped.items() if line not in titles}
         return titles

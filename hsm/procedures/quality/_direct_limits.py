@@ -14,6 +14,7 @@ from hsm.standards.cycle import QUANTITIES, condition_limit, cycle_limits
 from hsm.standards.families import rules_of
 from hsm.standards.scales import Scale, parse_scale
 
+_LEAST_SPAN_UM = 2  # ten times the limit of error; over less, almost any scale would pass
 _FEWEST_DEPTHS = 3
 
 
@@ -42,6 +43,9 @@ def require_whole(given: References, scale: Scale) -> None:
             )
     if 0 < len({reference for reference, _ in given.depths_um}) < _FEWEST_DEPTHS:
         raise InputError(f"the table needs {_FEWEST_DEPTHS} different depths or more")
+    depths_um = [reference for reference, _ in given.depths_um]
+    if depths_um and (span_um := max(depths_um) - min(depths_um)) < _LEAST_SPAN_UM:
+        raise InputError(f"the table's depths span only {span_um:.3g} µm: check the unit")
 
 
 def cycle(entries: Sequence[Entry], due: str) -> VerifiedPart:

@@ -9,7 +9,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from pathlib import Path, PurePosixPath
 from typing import Any
 from zipfile import ZipFile
@@ -46,11 +46,18 @@ class SheetSurvey:
     struck_rows: set[int] = field(default_factory=set)
     merged_rows: set[int] = field(default_factory=set)  # that share a number with the row above
     comments: list[str] = field(default_factory=list)
+    suffixes: dict[int, set[str]] = field(default_factory=dict)  # by column, as formats show them
 
     def add(self, row: int, column: int, percentage: bool) -> None:
         self.rows, self.columns = max(self.rows, row), max(self.columns, column)
         if percentage and len(self.percentages) < _MOST_PERCENTAGES:
             self.percentages.add((row, column))
+
+    def add_formatted(self, row: int, column: int, number_format: str) -> None:
+        is_percent, suffix = _shown_by(number_format)
+        self.add(row, column, is_percent)
+        if suffix:
+            self.suffixes.setdefault(column, set()).add(suffix)
 
 
 def survey(archive: ZipFile, path: Path) -> dict[str, SheetSurvey]:
@@ -84,7 +91,7 @@ def _of_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
     parts = {PurePosixPath(name).name: name for name in archive.namelist()}
     relations = _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
     targets = {each["Id"]: parts.get(PurePosixPath(each["Target"]).name) for _, each in relations}
-    (percent, struck), surveys = _styles(archive), {}
+    (formats, struck), surveys = _styles(archive), {}
     # A program that cannot calculate saves 0 for each formula, and asks for them to be redone.
     settings = _elements(archive, "xl/workbook.xml", "calcPr")
     stale = any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in settings)
@@ -95,8 +102,8 @@ def _of_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
         for cell in _VALUED_CELL.finditer(text := archive.read(part)):
             if place := _PLACE.search(cell[1]):
                 row, column = int(place[2]), _column(place[1])
-                style = _STYLE.search(cell[1]) if percent or struck else None
-                found.add(row, column, bool(style and style[1] in percent))
+                style = _STYLE.search(cell[1]) if formats or struck else None
+                found.add_formatted(row, column, formats.get(style[1], "") if style else "")
                 if style and style[1] in struck:
                     found.struck_rows.add(row)
                 if (cell[2] or b't="e"' in cell[1]) and (shown := _unvalued(cell, stale)):
@@ -144,14 +151,18 @@ def _column(letters: bytes) -> int:
     return reduce(lambda number, letter: 26 * number + letter - 64, letters, 0)
 
 
-def _is_percent(number_format: str) -> bool:
-    # A quoted or escaped % is only shown, and does not scale the value.
-    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+@lru_cache(maxsize=256)
+def _shown_by(number_format: str) -> tuple[bool, str]:
+    """Return whether a format shows a percentage, and the text that it puts after a number."""
+    # A quoted or escaped % is only shown. A comma after the digits shows thousands.
+    suffix = re.fullmatch(r"(?:General|[0#.,]*[0#])([^0#,;%]+)", number_format)
+    is_percent = "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+    return is_percent, re.sub(r'["\\ ]', "", suffix[1]) if suffix else ""
 
 
-def _styles(archive: ZipFile) -> tuple[set[bytes], set[bytes]]:
-    """Return the numbers of the styles that show a percentage, and of those that strike through."""
-    formats, fonts = set(_PERCENT_FORMATS), list[bool]()
+def _styles(archive: ZipFile) -> tuple[dict[bytes, str], set[bytes]]:
+    """Return the styles' own number formats, and the numbers of the styles that strike through."""
+    formats, fonts = dict.fromkeys(_PERCENT_FORMATS, "0%"), list[bool]()
     styles: list[dict[str, str]] | None = None
     tags = ("numFmt", "font", "strike", "cellXfs", "xf")
     present = "xl/styles.xml" in archive.namelist()
@@ -160,8 +171,8 @@ def _styles(archive: ZipFile) -> tuple[set[bytes], set[bytes]]:
             styles = []
         elif styles is not None:
             styles += [found] * (tag == "xf")
-        elif tag == "numFmt" and _is_percent(found.get("formatCode", "")):
-            formats.add(found["numFmtId"])
+        elif tag == "numFmt":
+            formats[found["numFmtId"]] = found.get("formatCode", "")
         elif tag == "font":
             fonts.append(False)
         elif tag == "strike" and fonts:
@@ -169,7 +180,7 @@ def _styles(archive: ZipFile) -> tuple[set[bytes], set[bytes]]:
     striking = {str(number) for number, strikes in enumerate(fonts) if strikes}
     numbered = {b"%d" % number: style for number, style in enumerate(styles or ())}
     return (
-        {number for number, style in numbered.items() if style.get("numFmtId") in formats},
+        {n: formats[x["numFmtId"]] for n, x in numbered.items() if x.get("numFmtId") in formats},
         {number for number, style in numbered.items() if style.get("fontId") in striking},
     )
 
@@ -250,14 +261,14 @@ def _of_xls_sheet(book: Any, sheet: Any) -> SheetSurvey:
         found.comments.append(
             f"comment on {xlrd.cellname(row, column)}: {' '.join(note.text.split())}"
         )
-    percent = {key for key, each in book.format_map.items() if _is_percent(each.format_str or "")}
+    formats = {key: each.format_str or "" for key, each in book.format_map.items()}
     for row, cells in enumerate(sheet.get_rows(), 1):
         for column, cell in enumerate(cells, 1):
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 found.unvalued.setdefault(row, {})[column] = xlrd.error_text_from_code[cell.value]
             elif cell.value != "":
                 style = book.xf_list[cell.xf_index]
-                found.add(row, column, style.format_key in percent)
+                found.add_formatted(row, column, formats.get(style.format_key, ""))
                 if book.font_list[style.font_index].struck_out:
                     found.struck_rows.add(row)
     return found

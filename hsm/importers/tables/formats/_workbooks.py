@@ -50,6 +50,7 @@ def surveyed_sheets(data: bytes, path: Path) -> list[tuple[str, bytearray, Extra
                     "merged with a number above": found.merged_rows,
                 },
                 hidden_columns=frozenset(column - 1 for column in found.hidden_columns),
+                suffixes={column - 1: shown for column, shown in found.suffixes.items()},
             )
             sheets.append((entry.name, text, extras))
             room -= len(text)

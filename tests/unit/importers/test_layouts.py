@@ -1,0 +1,250 @@
+"""The same results, laid out in the ways that people and their programs choose."""
+
+import numpy as np
+import pytest
+
+from hsm.errors import InputError
+from hsm.importers._comparisons import read_reports
+from hsm.importers._references import References, read_references
+from hsm.importers._sweeps import read_campaign
+from hsm.importers._traces import read_traces
+from hsm.procedures.evaluate._readings import evaluate_readings
+from hsm.procedures.quality._direct_limits import require_whole
+from hsm.standards.scales import parse_scale
+from tests.support.tables import saved, text, xlsx
+
+HV = 0.1891 * 98.0665 / 0.203**2
+RAMPS = [[t / 8, t / 4, 3 * t / 8] for t in range(40)]
+LEVELS = [(15, 1), (15, 2), (30, 1), (30, 2)]
+REPEATS = [[64.1, 64.2], [63.9, 63.8], [64.3, 64.4], [64.05, 64.15]]
+POINTS = [(*level, x) for level, own in zip(LEVELS, REPEATS, strict=True) for x in own]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Lab,Value\nA,45.10(15)\nB,45.2(0.15)\n",
+        "k = 2\nLab,Value\nA,45.10(30)\nB,45.2(3)\n",
+        "Lab,Value,U\nA,45.1,+/- 0.3\nB,45.2,+/-0.3\n",
+        '"value" "U"\n"A" 45.1 0.3\n"B" 45.2 0.3\n',
+        ",value,U\nA,45.1,0.3\nB,45.2,0.3\n",
+        "Uczestnik;Twardość;U\nA;45,1;0,3\nB;45,2;0,3\n",
+        "Teilnehmer;Härtewert in HRC;U in HRC\nA;45,1;0,3\nB;45,2;0,3\n",
+        "NMI Mean value / HRC U / HRC\nA 45.1 0.3\nB 45.2 0.3\n",
+        "Lab\tValue\tU\nA\t45.1 HRC\t0.3 HRC\nB\t45.2 HRC\t0.3 HRC\n",
+        "  lab  value    U\n0   A   45.1  0.3\n1   B   45.2  0.3\n\n[2 rows x 3 columns]\n",
+    ],
+)
+def test_a_comparison(file, content):
+    reports, _ = read_reports(file(content))
+    assert [(x.lab, x.value, x.u) for x in reports] == [("A", 45.1, 0.15), ("B", 45.2, 0.15)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Lab,Block,Value,U\nA,X,45.1,0.3\n,Y,45.5,0.3\nB,X,45.2,0.3\n,Y,45.6,0.3\n",
+        "Block,A,,B,\n,Value,U,Value,U\nX,45.1,0.3,45.2,0.3\nY,45.5,0.3,45.6,0.3\n",
+        "Block X\nLab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nBlock Y\nA,45.5,0.3\nB,45.6,0.3\n",
+        "Lab,Artefact S/N,Value,U\nA,X,45.1,0.3\nB,X,45.2,0.3\nA,Y,45.5,0.3\nB,Y,45.6,0.3\n",
+    ],
+)
+def test_a_comparison_on_two_blocks(file, content):
+    found = {(x.block[-1], x.lab): x.value for x in read_reports(file(content))[0]}
+    assert found == {("X", "A"): 45.1, ("X", "B"): 45.2, ("Y", "A"): 45.5, ("Y", "B"): 45.6}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Lab,Block,Value,U\nA,X,45.1,0.3\n,Y,45.5,0.3\nB,X,45.2,0.3\n", "no value for lab"),
+        ("Lab,Value,U\nA,45.1,0.3\n,45.5,0.3\nB,45.2,0.3\n,45.6,0.3\n", "no value for lab"),
+        ("Block,Value,U\nX,45.1,0.3\nX,45.2,0.3\n", "no column of lab"),
+        ("Lab,Przed,Po,U\nA,45.1,45.3,0.3\nB,45.2,45.4,0.3\n", "no column of value"),
+        ("Lab,Depth (um),U\nA,110.5,0.3\nB,110.2,0.3\n", "no column of value"),
+    ],
+)
+def test_what_a_comparison_leaves_open_is_not_guessed(file, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read_reports(file(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        ("Lab,Twardość,U\nA,45.1,0.3\nB,45.2,0.3\n", "'Twardość' is taken for the value"),
+        ("Lab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nC,54.3,0.3\n", "C's 54.3 is far from"),
+        ("Lab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nA,45.5,0.3\nB,45.6,0.3\n", "of several blocks"),
+        ("Lab,Value,U\nBäck,45.1,0.3\nB,45.2,0.3\n".encode("cp1252"), "Windows-1252"),
+        ("Lab,Härte,U\nA,45.1,0.3\nB,45.2,0.3\nA,45.2,0.3\n".encode("cp1252"), None),
+    ],
+)
+def test_doubts_about_a_comparison_are_named(file, content, note):
+    notes = read_reports(file(content))[1].notes
+    assert [note in each for each in notes] == [True] * bool(note)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(["Final velocity (um/s)", "t_aa", "Sertlik"], POINTS),
+        *(
+            text(["v_fa", "t_aa", f"{name} 1", f"{name} 2"], np.hstack([LEVELS, REPEATS]).tolist())
+            for name in ("Rep", "HR30N", "Hardness")
+        ),
+        text(
+            ["v_fa", "t_aa", "HRC"],
+            [x if n % 2 == 0 else ["", "", x[2]] for n, x in enumerate(POINTS)],
+        ),
+        "".join(
+            f"V_fa = {v} µm/s\n"
+            + text(["t_aa", "HRC"], [x[1:] for x in POINTS if x[0] == v])
+            + "\n"
+            for v in (15, 30)
+        ),
+        "Vfa      taa  Result\n" + "".join("{} µm/s  {} s  {} HRC\n".format(*x) for x in POINTS),
+    ],
+    ids=["names", "repeats", "scale", "hardness", "merged", "titles", "lined up"],
+)
+def test_a_sweep(file, content):
+    campaign, _ = read_campaign(file(content))
+    found = zip(*campaign.factors.values(), campaign.hardness, strict=True)
+    assert sorted(found) == sorted(POINTS)
+
+
+def test_a_sweeps_columns_are_repeats_only_if_they_are_numbered(file):
+    names = ["v_fa", "t_aa", "Hardness left", "Hardness right"]
+    with pytest.raises(InputError, match="could each be hardness"):
+        read_campaign(file(text(names, np.hstack([LEVELS, REPEATS]).tolist())))
+
+
+def test_rows_that_were_pasted_twice_are_named(file):
+    notes = read_campaign(file(text(["v_fa", "t_aa", "HRC"], POINTS + POINTS[:5])))[1].notes
+    assert notes == ["counted, though they repeat earlier rows: lines 10 to 14"]
+    assert not read_campaign(file(text(["v_fa", "t_aa", "HRC"], POINTS + POINTS[:3])))[1].notes
+    rows = [[n, 203, 203] for n in (1, 2, 3, 3)]
+    found = evaluate_readings(file(text(["No", "d1 (um)", "d2 (um)"], rows)), "HV 10")
+    assert found["notes"] == ["counted, though they repeat earlier rows: line 5"]
+
+
+def formatted(number_format, names=("d1", "d2")):
+    book = xlsx([names, [202, 204]])
+    for cell in book.active[2]:
+        cell.number_format = number_format
+    return saved(book)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "No\td1 x d2 (µm)\n1\t202 x 204\n2\t203 × 203\n",
+        "Empreinte;Diagonale n°1 en µm;Diagonale n°2 en µm\n1;202;204\n",
+        "all readings in µm\nd1,d2\n202,204\n",
+        "No  d1 (um)  d2 (um)  Remark\n1   202      204\n2   203      203      a dark edge\n",
+        "No,d1 (micras),d2 (micras)\n1,202,204\n2,203,203\ns,0.7,0.7\n",
+        formatted('0.0" µm"'),
+        formatted("0.0\\ \\µ\\m"),
+    ],
+)
+def test_readings(file, content):
+    found = evaluate_readings(file(content), "HV 10")["readings"]
+    assert [row["hardness"] for row in found] == pytest.approx([HV] * len(found), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(formatted('0.0,"mm"'), "no unit"), (formatted('0" mm"', ["d1 (um)", "d2 (um)"]), "um or mm")],
+    ids=["shows thousands", "contradicts"],
+)
+def test_a_format_that_leaves_the_unit_in_doubt(file, content, cause):
+    with pytest.raises(InputError, match=cause):
+        evaluate_readings(file(content), "HV 10")
+
+
+def test_a_blank_cell_between_spaces_is_told_by_its_place(file):
+    content = "No  d1 (um)  d2 (um)  HV\n1   202      204      450\n2            203      450\n"
+    assert evaluate_readings(file(content), "HV 10")["readings"][1]["readings_mm"] == [None, 0.203]
+
+
+def test_scales_over_columns_side_by_side(file):
+    content = "HV 10,,HV 30,\nd1 (um),d2 (um),d1 (um),d2 (um)\n203,203,203,203\n"
+    means = [group["mean"] for group in evaluate_readings(file(content))["groups"]]
+    assert means == pytest.approx([HV, 3 * HV], rel=1e-3)
+
+
+def test_a_passed_unit_that_replaces_an_unknown_one_is_named(file):
+    content = "Objective 40x: 1 div = 0.5 um\nd1 (div),d2 (div)\n406,406\n"
+    notes = " ".join(evaluate_readings(file(content), "HV 10", "um")["notes"])
+    assert "'d1 (div)' in um is read as passed" in notes and "1 div = 0.5 um" in notes
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(["Time..s.", "Force..N.", "Depth..µm."], RAMPS),
+        text(["Time", "Force_N_", "Depth_um_"], [[f"{t} sec", f, h] for t, f, h in RAMPS]),
+        "ForceUnit=N\nDepthUnit=um\n" + text(["t (s)", "Force", "Depth"], RAMPS),
+        text(["t (s)", "Kraft Ist (N)", "h (um)", "Kraft Soll (N)"], [[*x, 1] for x in RAMPS]),
+        text(["t (s)", "F (N)", "h (um)", "h (mm)"], [[*x, round(x[2] / 1e3, 5)] for x in RAMPS]),
+    ],
+)
+def test_a_trace(file, content):
+    trace = read_traces(file(content))[0].trace
+    assert (
+        pytest.approx(np.array(RAMPS)) == np.array([trace.time_s, trace.force_n, trace.depth_um]).T
+    )
+
+
+def test_a_few_short_rows_are_no_habit(file):
+    rows = [[*x, 23] if n not in (7, 9) else [x[0], x[2], 23] for n, x in enumerate(RAMPS)]
+    with pytest.raises(InputError, match="line 9: 3 cells, not 4"):
+        read_traces(file(text(["t (s)", "F (N)", "h (um)", "T"], rows)))
+
+
+def test_depths_in_two_units_must_agree_to_be_one(file):
+    rows = [[*x, x[2] / 900] for x in RAMPS]
+    with pytest.raises(InputError, match="could each be depth"):
+        read_traces(file(text(["t (s)", "F (N)", "h (um)", "h (mm)"], rows)))
+
+
+FORCES_N = [("F0 before", 98.11), ("F", 1471.2), ("F0 after", 98.15)]
+DEPTHS_UM = [(0, 0), (100.02, 100.05)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(["Force", "Reference (N)"], FORCES_N)
+        + "\nDepth\n"
+        + text(["Reference (um)", "Indicated (um)"], DEPTHS_UM),
+        "quantity, unit, reference, indicated\nF0, N, 98.11\nF, N, 1471.2\nF0, N, 98.15\n"
+        "depth, um, 0, 0\ndepth, um, 100.02, 100.05\n",
+    ],
+)
+def test_a_verification(file, content):
+    found = read_references(file(content))
+    assert (found.forces_n, found.depths_um) == (FORCES_N, DEPTHS_UM)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(
+            ["Run", "F0 before (N)", "F (N)", "F0 after (N)"],
+            [[n, 98.11, 1471.2, 98.15] for n in (1, 2)],
+        ),
+        text(["Kraft", "Position 1 (N)", "Position 2 (N)"], [[*x, x[1]] for x in FORCES_N]),
+        text(["quantity", "reading (N)"], [[name[:2], x] for name, x in FORCES_N * 2]),
+    ],
+)
+def test_repeats_of_the_forces(file, content):
+    assert sorted(read_references(file(content)).forces_n) == sorted(FORCES_N * 2)
+
+
+def test_depths_that_prove_little_are_named(file):
+    rows = [[50, 50.3], [100, 100.3]]
+    (note,) = read_references(file(text(["reference (um)", "indicated (um)"], rows))).notes
+    assert "50 and 50.3 µm, which is not judged" in note
+    in_mm = References(depths_um=[(0, 0), (0.1, 0.1009), (0.2, 0.2015)])
+    with pytest.raises(InputError, match=r"span only 0\.2 µm"):
+        require_whole(in_mm, parse_scale("HRC"))
