@@ -9,15 +9,15 @@ from typing import Any, Literal
 from hsm.config.files import read_machine_file, simulated_config
 from hsm.config.machine import MachineConfig
 from hsm.documents.archive import ListedCertificate, Verification
-from hsm.documents.base import dump
 from hsm.documents.certificate import Certificate
 from hsm.documents.indentation import Indentation
-from hsm.documents.uncertainty import Budget
+from hsm.documents.uncertainty import StatedBudget
 from hsm.errors import InputError
 from hsm.inputs.toml import read_toml, validate
 from hsm.procedures.certificates import _certify as certificates
 from hsm.procedures.desk import Desk
 from hsm.procedures.evaluate import _replay as replays
+from hsm.procedures.evaluate._budget import stated_budget
 from hsm.procedures.evaluate._compare import ComparisonOptions, compare_table
 from hsm.procedures.evaluate._sensitivity import SensitivityOptions, fit_sweep
 from hsm.procedures.evaluate._zero_point import ZeroPointOptions, zero_point_in_file
@@ -28,7 +28,6 @@ from hsm.procedures.running._start import Outcome, start
 from hsm.records.certificates import CertificateRequest
 from hsm.records.run import Run
 from hsm.reports import _signing
-from hsm.uncertainty.budget import evaluate_budget
 from hsm.uncertainty.specification import BudgetFile
 
 File = str | PathLike[str]
@@ -108,11 +107,11 @@ def zero_point(file: File, **options: object) -> dict[str, Any]:
 
 def budget(
     stated: File | Mapping[str, object], *, seed: int = 1, trials: int | None = None
-) -> Budget:
+) -> StatedBudget:
     """Evaluate a budget file, or a dict with its keys, by JCGM 100 and by Monte Carlo."""
     if isinstance(stated, Mapping):
-        return dump(Budget, evaluate_budget(validate(BudgetFile, stated), seed, trials))
-    return dump(Budget, evaluate_budget(read_toml(Path(stated), BudgetFile), seed, trials))
+        return stated_budget(validate(BudgetFile, stated), seed, trials)
+    return stated_budget(read_toml(Path(stated), BudgetFile), seed, trials)
 
 
 def certify(

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from hsm.config.machine import MachineConfig
 from hsm.inputs._bounds import storable
 from hsm.inputs._limits import TOML_MB
+from hsm.inputs._toml_keys import folded
 from hsm.inputs._toml_syntax import valid_toml
 from hsm.inputs.text import decode, read_bytes
 from hsm.inputs.toml import read_toml
@@ -50,16 +52,22 @@ def amended_machine_file(
         text = tomlkit.dumps(config.model_dump(mode="json", exclude_none=True))
     document = tomlkit.parse(re.sub(r"(?m)^([ \t]*\[[ \t]*)wander\b", r"\1depth_stability", text))
     if source and source.parent.resolve() != target.parent.resolve():
-        document["data_folder"] = config.data_folder
+        document[_as_typed(document, "data_folder")] = config.data_folder
         if config.logo:
-            document["logo"] = config.logo
-        names = document.unwrap().get("coefficient_files", [])
-        document["coefficient_files"] = [os.fspath((source.parent / n).resolve()) for n in names]
+            document[_as_typed(document, "logo")] = config.logo
+        names = read_toml(source, MachineConfig).coefficient_files
+        paths = [os.fspath((source.parent / name).resolve()) for name in names]
+        document[_as_typed(document, "coefficient_files")] = paths
     for name, keys in changes.items():
         if name in ("depth_stability", "wander"):  # an inline table still has the earlier name
-            name = "wander" if "wander" in document else "depth_stability"
-        document.setdefault(name, tomlkit.table()).update(keys)
+            name = "wander" if "wander" in map(folded, document) else "depth_stability"
+        table = document.setdefault(_as_typed(document, name), tomlkit.table())
+        table.update({_as_typed(table, key): value for key, value in keys.items()})
     return tomlkit.dumps(document)
+
+
+def _as_typed(table: Iterable[str], key: str) -> str:
+    return next((typed for typed in table if folded(typed) == key), key)
 
 
 def simulated_tables(

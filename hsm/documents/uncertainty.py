@@ -27,6 +27,12 @@ _Fitted = document_of(
 )
 
 
+class StatedBudget(Budget):
+    """The evaluation of a budget that a person wrote."""
+
+    warnings: NotRequired[Annotated[list[str], about("Of figures that seem slips, if any do")]]
+
+
 class Coefficient(Document):
     """A sensitivity coefficient that a budget used, with its source."""
 

@@ -4,7 +4,7 @@
 |---|---|
 | `text` | Reading within a size limit, and decoding whatever Windows or an editor saved |
 | `toml` | TOML into a validated model, naming the key of each mistake |
-| `_toml_syntax`, `_toml_values` | Mending the slips of typing in it that can mean only one thing |
+| `_toml_syntax`, `_toml_keys`, `_toml_values` | Mending the slips in it that have one meaning |
 | `_typed` | Numbers and keywords as people type or paste them |
 | `units` | The spellings of units, and their factors |
 | `_limits` | Every limit of size, nesting and length, which `docs/limits.md` states |

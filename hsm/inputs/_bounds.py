@@ -1,6 +1,7 @@
 """Hold parsed TOML and JSON to the limits of nesting, size and length."""
 
 import json
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,8 @@ def require_within_limits(document: Any) -> None:
     """Refuse any number or text that no field could take, before a model is built of it."""
     for place, value in leaves(document):
         texts = [text for text in (*place, value) if isinstance(text, str)]
-        if isinstance(value, int | float):
+        endless = value == math.inf and key_of(place[-1:]).lower() == "dof"
+        if isinstance(value, int | float) and not endless:
             _refuse(place, size_problem(value))
         for text in texts:
             _refuse(place, text_problem(text, PATH_CHARACTERS))

@@ -36,11 +36,13 @@ _TEXT, _COMMENT = "\0", "\1"  # stand in for them, since no file that parses hol
 _DROPPED = "\2"  # and for a comment that has no place
 # An unquoted value after its key. A comma belongs to it unless another key follows.
 _BARE = re.compile(
-    r"(=[ \t]*+)([\w.+-](?:[\w.+/'’-]|[^\S\n]++(?=[\w.])|,(?=\d++(?![\w-]*+ *=)))*+(?: ?%)?)"
+    r"(=[ \t]*+)([\w.+±∞-](?:[\w.+/'’-]|[^\S\n]++(?=[\w.])|,(?=\d++(?![\w-]*+ *=)))*+"
+    r"(?: ?[%°])?)"
 )
 # No part of a name: what follows it is a comment.
 _WHOLE_VALUE = re.compile(
-    r"[-+]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?( ([µμumk]?[msgNV]|Hz)(/\w+)?| ?%)?|(?i:yes|no|on|off)"
+    r"[-+±]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?( ([µμumk]?[msgNV]|Hz)(/\w+)?| ?%)?"
+    r"|(?i:yes|no|on|off)"
 )
 # A whole value with a semicolon after it, as other languages end a line
 _ENDED = re.compile(
@@ -56,7 +58,8 @@ _TYPED_LIST = re.compile(
 _LIST_OF_NUMBERS = re.compile(r"\[[-+\d.,\s]*+\]")
 # Elsewhere [200,5] is two numbers. Of a polynomial's coefficients, it is more likely 200.5.
 _SPLIT_COEFFICIENT = re.compile(
-    r"\b(newtons_per_\w+|area_function)[ \t]*+=[ \t]*+\[\s*+(-?\d++),(\d*[1-9]\d*+)\s*+\]"
+    r"(?i)\b(newtons[_-]per[\w-]{1,9}|area[_-]function)[ \t]*+=[ \t]*+"
+    r"\[\s*+(-?\d++),(\d*[1-9]\d*+)\s*+\]"
 )
 
 
@@ -203,6 +206,10 @@ def _hint(error: str, line: str) -> str:
         return ". Part a list's items by commas, and begin a comment with #"
     if re.match(r"[\w-]+ *:", code):
         return ". Write = between a key and its value"
+    if re.search(r"Expected ('=' after a key|']' at the end)", error) and re.search(r"[]=]", code):
+        return ". A key or a table's name has only a to z, digits and _"
+    if re.search(r"= *[-+]?[\d.]+ *[^\W\d_]", code) and "Expected newline" in error:
+        return ". Write the number alone, in the unit of its key"
     if "Invalid value" in error:
         return ". Put text between quotes, and write numbers as 0.5 or 1471"
     return ""

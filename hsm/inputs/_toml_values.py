@@ -14,6 +14,7 @@ from hsm.inputs.units import unit_key
 _UNSTATED_UNITS = {"v_fa": "_um_s", "t_": "_s"}  # of a plan's keys, by their beginning
 _AS_IN_KEYS = str.maketrans("/²³", "_23")
 _SHARE = re.compile(r"relative$|^coverage$")  # keys whose value may be typed in %
+_SPREAD = re.compile(r"(?i)(u|half_width)(_|$)")  # and those that may have a ±
 _ROUNDS = 3  # a table's other keys are judged only once its driver is known
 
 
@@ -70,6 +71,8 @@ def _reformed(value: Any, kind: str, text: str, place: Place) -> Any:
         return items if items[1:] and all(re.fullmatch(r"[\d.]+", x) for x in items) else value
     if kind.startswith("date_") and (day := re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", value)):
         return f"{day[3]}-{day[2]:0>2}-{day[1]:0>2}"  # nobody writes the month first between points
+    if kind == "float_parsing" and (place[0] == "uncertainty" or _SPREAD.match(str(place[-1]))):
+        value = value.removeprefix("±")
     if kind == "float_parsing" and value.endswith("%") and _SHARE.search(str(place[-1])):
         return float(plain_number(value[:-1])) / 100
     if kind in ("float_parsing", "finite_number"):

@@ -1,16 +1,16 @@
 """Read a TOML file into a model, naming the file and the key of each mistake."""
 
-import difflib
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from hsm.errors import InputError
 from hsm.inputs._bounds import key_of, leaves, require_within_limits
 from hsm.inputs._limits import TOML_MB
+from hsm.inputs._toml_keys import advice, as_the_model_has_them, below_commented_headers
 from hsm.inputs._toml_syntax import BACKSLASH, parse
 from hsm.inputs._toml_values import as_fields_take_them
 from hsm.inputs.text import decode, read_bytes
@@ -30,9 +30,24 @@ def read_toml(path: Path, model: type[M]) -> M:
         text, unknown_letter = decode(data, path, code_page=None), None
     except InputError as error:
         text, unknown_letter = decode(data, path, code_page="cp1252"), error
+    strays = [*below_commented_headers(model, text)]
+    try:
+        found = _read(text, path, model, unknown_letter)
+    except InputError as error:
+        named = re.findall(r"(?:unknown key \S*\.|: ')(\w+)", str(error))  # or a line is quoted
+        if cause := next((cause for key, _, cause in strays if key in named), None):
+            raise InputError(f"{path}: {cause}") from None
+        raise
+    if cause := next((cause for _, of_both, cause in strays if of_both), None):
+        raise InputError(f"{path}: {cause}")
+    return found
+
+
+def _read(text: str, path: Path, model: type[M], unknown_letter: InputError | None) -> M:
     tables = parse(text, path)
     try:
         require_within_limits(tables)
+        as_the_model_has_them(model, tables)
         _require_intact_paths(tables)
         as_fields_take_them(model, tables, text)
     except InputError as error:
@@ -60,11 +75,14 @@ def _require_intact_paths(tables: dict[str, Any]) -> None:
 def _flags_taken_for_numbers(given: Any, read: Any, key: str) -> Iterator[str]:
     if isinstance(given, bool) and not isinstance(read, bool):
         yield key
+    elif isinstance(given, dict) and isinstance(read, dict):  # whose keys may be respelled
+        for (name, value), own in zip(given.items(), read.values(), strict=False):
+            yield from _flags_taken_for_numbers(value, own, f"{key}.{name}")
     elif isinstance(given, dict):
         for name, value in given.items():
             own = dict(read).get(name, getattr(read, name, None))  # an alias is a property
             yield from _flags_taken_for_numbers(value, own, f"{key}.{name}")
-    elif isinstance(given, list):
+    elif isinstance(given, list) and isinstance(read, list | tuple):
         for given_item, read_item in zip(given, read, strict=False):
             yield from _flags_taken_for_numbers(given_item, read_item, key)
 
@@ -74,7 +92,10 @@ def validate(model: type[M], data: Any, source: str = "") -> M:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        mistakes = "; ".join(_explain(model, mistake) for mistake in error.errors()[:6])
+        # A list whose items are all refused is also called too short.
+        within = {x["loc"][:n] for x in error.errors() for n in range(len(x["loc"]))}
+        found = [x for x in error.errors() if x["type"] != "too_short" or x["loc"] not in within]
+        mistakes = "; ".join(_explain(model, mistake) for mistake in found[:6])
         raise InputError(f"{source}: {mistakes}" if source else mistakes) from None
 
 
@@ -82,25 +103,16 @@ def _explain(model: type[BaseModel], mistake: Mapping[str, Any]) -> str:
     key = key_of(mistake["loc"])
     if mistake["type"] == "missing":
         return f"{key} is missing"
-    if mistake["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(str(mistake["loc"][-1]).lower(), set(_keys(model)), 1)
-        if close == [mistake["loc"][-1]]:
-            return f"unknown key {key} (it belongs in another table, or above the first)"
-        return f"unknown key {key}" + (f" (did you mean {close[0]}?)" if close else "")
+    # A table that takes any name, such as [inputs], finds fault only with the value.
+    sunk = mistake["type"] == "model_type" and {*mistake["loc"][1:][-1:]} & {*model.model_fields}
+    if mistake["type"] == "extra_forbidden" or sunk:
+        hint = advice(model, mistake["loc"])
+        return f"unknown key {key}" + f" ({hint})" * bool(hint)
+    if mistake["type"] == "model_type":
+        return f"{key} must be a table of keys, not {mistake['input']!r:.60}"
     if mistake["type"] == "tuple_type":
         return f"{key} must be a list between square brackets, not {mistake['input']!r:.60}"
     text = str(mistake["msg"]).removeprefix("Value error, ")
     if mistake["type"] != "value_error" and not isinstance(mistake["input"], dict | list):
         text = f"{text[0].lower()}{text[1:]}, not {mistake['input']!r:.60}"
     return f"{key}: {text}" if key else text
-
-
-def _keys(annotation: Any, within: tuple[type, ...] = ()) -> Iterator[str]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        if annotation in within:  # a model that holds its own kind
-            return
-        for name, field in annotation.model_fields.items():
-            yield from getattr(field.validation_alias, "choices", [name])
-            yield from _keys(field.annotation, (*within, annotation))
-    for argument in get_args(annotation):
-        yield from _keys(argument, within)

@@ -1,7 +1,9 @@
 """Uncertainty budgets, sensitivity coefficients, comparisons and control charts.
 
     specification  A budget's file, and the measurement model built from it
-    stated         Checks for slips in a typed budget
+    _spellings     Other ways to write its inputs
+    stated         The slips in a typed budget that are refused
+    _doubts        Those that are warned of
     propagation    The law of propagation, JCGM 100
     monte_carlo    The propagation of distributions, JCGM 101
     budget         Both evaluations of one model

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from hsm.errors import InputError
 from hsm.inputs._limits import BUDGET_INPUTS
@@ -18,9 +18,11 @@ from hsm.standards.families.base import Formula
 from hsm.standards.formulas import Operand
 from hsm.standards.scales import Family, parse_scale
 from hsm.standards.sensitivities import published_coefficient
+from hsm.uncertainty import _spellings as spellings
 from hsm.uncertainty.sensitivity.campaign import FACTORS
 
 Distribution = Literal["normal", "rectangular", "triangular", "t"]
+_Coverage = Annotated[float, AfterValidator(spellings.as_fraction), Field(ge=0.5, le=0.999)]
 
 _DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6)}
 # The inputs of each formula, with their units. Any other input enters through a coefficient.
@@ -37,14 +39,20 @@ INFLUENCE_UNITS = {
 
 
 class Input(Model):
-    """One input as a budget's file gives it, with one of `u`, `u_relative` and `half_width`."""
+    """One input as a budget's file gives it, with its uncertainty stated in one way."""
 
     value: float = 0.0
     u: float | None = Field(None, ge=0)
     u_relative: float | None = Field(None, ge=0)
     half_width: float | None = Field(None, ge=0)
-    distribution: Distribution | None = None
-    dof: float | None = Field(None, ge=1)
+    # Expanded, as a certificate states it
+    U: float | None = Field(None, ge=0)
+    U_relative: float | None = Field(None, ge=0)
+    k: float | None = Field(None, ge=1, le=20)
+    distribution: Annotated[Distribution | None, BeforeValidator(spellings.distribution)] = None
+    dof: Annotated[
+        Annotated[float, Field(ge=1)] | None, BeforeValidator(spellings.finite_or_none)
+    ] = None
     coefficient: float | None = None
     u_coefficient: float = Field(0.0, ge=0)
     unit: Text = ""
@@ -52,14 +60,17 @@ class Input(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if sum(given is not None for given in (self.u, self.u_relative, self.half_width)) != 1:
-            raise ValueError("give one of u, u_relative and half_width")
+        expanded = self.U, self.U_relative
+        if sum(x is not None for x in (self.u, self.u_relative, self.half_width, *expanded)) != 1:
+            raise ValueError("give one of u, u_relative and half_width, or U or U_relative with k")
+        if (self.k is None) != (expanded == (None, None)):
+            raise ValueError("an expanded uncertainty is U with its k, and a standard one u alone")
         if self.half_width is not None and self.shape not in _DIVISORS:
             raise ValueError("half_width belongs to a rectangular or triangular distribution")
         if self.shape == "t" and (self.dof or 0) <= 2:
             raise ValueError("a t distribution needs a dof above 2, or it has no variance")
-        if self.u_relative and not self.value:
-            raise ValueError("u_relative needs a value")
+        if (self.u_relative or self.U_relative) and not self.value:
+            raise ValueError(f"{'U' if self.k else 'u'}_relative needs a value")
         return self
 
     @property
@@ -70,6 +81,8 @@ class Input(Model):
     def standard_uncertainty(self) -> float:
         if self.half_width is not None:
             return self.half_width / _DIVISORS[self.shape]
+        if self.k:
+            return (self.U or (self.U_relative or 0) * abs(self.value)) / self.k
         return self.u or (self.u_relative or 0) * abs(self.value)
 
 
@@ -79,9 +92,35 @@ class BudgetFile(Model):
     model: Family
     scale: Annotated[str, AfterValidator(keyword)] | None = None  # Rockwell only
     pyramid: Literal["vickers", "berkovich", "modified-berkovich"] = "vickers"  # Martens only
-    coverage: float = Field(0.95, ge=0.5, le=0.999)
+    coverage: _Coverage = 0.95
     inputs: dict[Text, Input] = Field(max_length=BUDGET_INPUTS)
     correlations: tuple[tuple[str, str, float], ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_typed(cls, typed: Any) -> Any:
+        if not isinstance(typed, dict) or not isinstance(typed.get("inputs"), dict):
+            return typed
+        if "k" in typed:
+            raise ValueError("the result's k follows from coverage: 0.9545 gives 2 if it is normal")
+        read = typed | {"inputs": dict(typed["inputs"])}
+        if "model" not in map(str.lower, map(str, typed)) and "scale" in typed:
+            read["model"] = parse_scale(keyword(str(typed["scale"]))).family
+        if isinstance(pairs := typed.get("correlations"), list) and str in map(type, pairs[:1]):
+            read["correlations"] = [pairs]
+        model = keyword(str(read.get("model"))).lower()
+        formula = next((units for name, units in FORMULA_INPUTS.items() if name == model), {})
+        for name, given in typed["inputs"].items():
+            if isinstance(given, dict):
+                units = formula if "coefficient" in given else INFLUENCE_UNITS | formula
+                known = spellings.known_name(str(name), model, units)
+                try:
+                    read["inputs"][name] = spellings.in_one_unit(
+                        given, units.get(known, ""), whole=known in formula
+                    )
+                except InputError as error:
+                    raise InputError(f"inputs.{name!s:.60}: {error}") from None
+        return read
 
 
 @dataclass(frozen=True)
@@ -120,8 +159,20 @@ def in_unit(given: Input, unit: str) -> Input | None:
     """Return an input in another unit, or None if its own is not of that quantity."""
     if not (times := factor(given.unit, unit) if given.unit else 1.0):
         return None
-    sizes = given.model_dump(include={"value", "u", "half_width"}, exclude_none=True)
+    sizes = given.model_dump(include={*spellings.SIZES}, exclude_none=True)
     return given.model_copy(update={key: times * x for key, x in sizes.items()} | {"unit": unit})
+
+
+def _by_known_names(budget: BudgetFile) -> BudgetFile:
+    """Rename `Force` or `F` to `force`. An input with its own coefficient may have any name."""
+    known, names = FORMULA_INPUTS[budget.model] | INFLUENCE_UNITS, dict[str, str]()
+    for typed, given in budget.inputs.items():
+        name = spellings.known_name(typed, budget.model, known)
+        if given.coefficient is None and name not in (*budget.inputs, *names.values()):
+            names[typed] = name
+    inputs = {names.get(typed, typed): given for typed, given in budget.inputs.items()}
+    pairs = tuple((names.get(a, a), names.get(b, b), r) for a, b, r in budget.correlations)
+    return budget.model_copy(update={"inputs": inputs, "correlations": pairs})
 
 
 def _converted(name: str, given: Input, units: Mapping[str, str]) -> Input:
@@ -136,7 +187,7 @@ def _converted(name: str, given: Input, units: Mapping[str, str]) -> Input:
 
 def build_model(budget: BudgetFile) -> MeasurementModel:
     """Convert a budget's units, look up the coefficients that it omits, and form its function."""
-    units = FORMULA_INPUTS[budget.model]
+    units, budget = FORMULA_INPUTS[budget.model], _by_known_names(budget)
     inputs = {name: _converted(name, given, units) for name, given in budget.inputs.items()}
     budget = budget.model_copy(update={"inputs": inputs})
     formula, unit = _formula(budget)

@@ -8,6 +8,7 @@ from hsm.uncertainty.specification import (
     FORMULA_INPUTS,
     INFLUENCE_UNITS,
     BudgetFile,
+    _by_known_names,
     build_model,
     in_unit,
 )
@@ -21,6 +22,7 @@ _MEANT_AS_PERCENT = 0.25  # no relative uncertainty is this large
 
 def require_plausible(budget: BudgetFile) -> None:
     """Refuse a percentage given as a fraction, or a whole value given as a deviation."""
+    budget = _by_known_names(budget)
     model, formula = build_model(budget), FORMULA_INPUTS[budget.model]
     scale = parse_scale(budget.scale) if budget.scale else None
     if scale:
@@ -30,8 +32,9 @@ def require_plausible(budget: BudgetFile) -> None:
     plain = model.function(values | deviations)
     largest = _LARGEST_SHIFT_HR if scale and scale.preliminary_n else _LARGEST_SHIFT * plain
     for name, given in budget.inputs.items():
-        if (given.u_relative or 0) >= _MEANT_AS_PERCENT and name in formula:
-            raise InputError(f"inputs.{name}: u_relative is a fraction; write 0.01 for 1 %")
+        if (given.u_relative or given.U_relative or 0) >= _MEANT_AS_PERCENT and name in formula:
+            key = "U_relative" if given.k else "u_relative"
+            raise InputError(f"inputs.{name}: {key} is a fraction; write 0.01 for 1 %")
         if name in formula:
             continue
         converted = in_unit(given, INFLUENCE_UNITS.get(name, given.unit))

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from hsm.cli import options
-from hsm.cli.output import print_json
+from hsm.cli.output import print_json, say
 from hsm.errors import InputError
 
 
@@ -22,18 +22,18 @@ def budget(
     Example: hsm budget configs/budget-hrc.toml --plot budget.png
     """
     from hsm.cli.results import show_budget
-    from hsm.documents.base import dump
-    from hsm.documents.uncertainty import Budget
     from hsm.inputs.toml import read_toml
-    from hsm.uncertainty.budget import evaluate_budget
+    from hsm.procedures.evaluate._budget import stated_budget
     from hsm.uncertainty.specification import BudgetFile
 
     specification = read_toml(file, BudgetFile)
     try:
-        document = dump(Budget, evaluate_budget(specification, seed or 0, trials))
+        document = stated_budget(specification, seed or 0, trials)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     print_json(document) if as_json else show_budget(document)
+    for warning in document.get("warnings", ()):
+        say(f"Warning: {warning}", "yellow", stderr=as_json)
     if plot:
         from hsm.reports.charts import plot_budget
 

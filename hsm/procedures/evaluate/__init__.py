@@ -6,6 +6,7 @@
     _zero_point   The first contact of one trace
     _sensitivity  The coefficients of a sweep, from a table or a run
     _compare      A comparison between laboratories
+    _budget       A budget that a person wrote
     _spare_cores  Mapping a function over files in order, with helper processes
 
 A new file format is read in `hsm.importers`, and needs no change here.

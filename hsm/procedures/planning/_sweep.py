@@ -80,8 +80,8 @@ def plan_sweep(config: MachineConfig, plan: SweepPlan, *, refuse_infeasible: boo
 
 
 def doubts(plan: SweepPlan, block: SweepBlock) -> list[str]:
-    """Warn of levels such as [1,8,2,8]: valid, but more likely 1.8 and 2.8."""
-    found = []
+    """Warn of what is valid, but may not be meant, such as [1,8,2,8] for 1.8 and 2.8."""
+    found = _misplaced(plan) if block is plan.blocks[-1] else []
     for name in FACTORS:
         values = getattr(block, name) or getattr(plan, name)
         if len(values) < 4 or len(values) % 2 or any(value % 1 for value in values):
@@ -93,6 +93,27 @@ def doubts(plan: SweepPlan, block: SweepBlock) -> list[str]:
                 f"commas are decimal ones, write {', '.join(map(str, meant))}."
             )
     return found
+
+
+def _misplaced(plan: SweepPlan) -> list[str]:
+    """Name the keys at the top that reach no block, and those at the end that seem to reach all."""
+    sweeps = [block for block in plan.blocks if block.kind == "sweep"]
+    found = [
+        f"{name} at the top of the plan is not used: each block has its own, or is a calibration."
+        for name in _given(plan)
+        if all(name in _given(block) for block in sweeps)
+    ]
+    if sweeps[1:] and sweeps[-1] is plan.blocks[-1] and not any(map(_given, sweeps[:-1])):
+        found += [
+            f"{name} holds for this last block alone. For all, write it above the first block."
+            for name in _given(sweeps[-1])
+            if name not in _given(plan)
+        ]
+    return found
+
+
+def _given(levels: Levels) -> list[str]:
+    return [name for name in Levels.model_fields if getattr(levels, name)]
 
 
 def _in_order(values: Sequence[float]) -> bool:

@@ -46,7 +46,7 @@ class Brinell(ImprintRules):
         cls, values: Mapping[str, float], scale: Scale | None, pyramid: str
     ) -> tuple[Formula, str]:
         if values["diameter"] >= values["ball"]:
-            raise InputError("the imprint's diameter must be less than the ball's")
+            raise InputError("the imprint's diameter must be less than the ball's; both are in mm")
         return lambda x: brinell(x["force"], x["ball"], x["diameter"]), "HBW"
 
     def hardness(self, force_n: float, measured: float) -> float:

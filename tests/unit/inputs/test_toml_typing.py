@@ -159,7 +159,7 @@ def test_a_plan_may_have_units_and_one_block_in_single_brackets(read):
     typed = 't_aa = [1 s, 2 s]\nv_fa = 30 µm/s\n[blocks]\nscale = "HRC"\nnominal = 45\n'
     plan = read(typed, SweepPlan)
     assert (plan.t_aa, plan.v_fa, plan.blocks[0].nominal) == ((1, 2), (30,), 45)
-    with pytest.raises(InputError, match=r"seed \(it belongs in another table"):
+    with pytest.raises(InputError, match=r"seed \(it belongs at the top"):
         read(typed.replace("[blocks]", "[[blocks]]") + "seed = 1", SweepPlan)
 
 
