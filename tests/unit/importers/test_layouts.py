@@ -198,7 +198,7 @@ def test_a_trace(file, content):
 def test_a_few_short_rows_are_no_habit(file):
     rows = [[*x, 23] if n not in (7, 9) else [x[0], x[2], 23] for n, x in enumerate(RAMPS)]
     with pytest.raises(InputError, match="line 9: 3 cells, not 4"):
-        read_traces(file(text(["t (s)", "F (N)", "h (um)", "T"], rows)))
+        read_traces(file(text(["t (s)", "F (N)", "h (um)", "Temp"], rows)))
 
 
 def test_depths_in_two_units_must_agree_to_be_one(file):
