@@ -13,17 +13,21 @@ from hsm.control.io._unload import BY_HAND, LOAD_ON
 from hsm.documents.summary import Summary, parts_of
 from hsm.errors import InputError, MachineError
 from hsm.procedures.desk import Desk
-from hsm.procedures.running._start import Outcome, start
+from hsm.procedures.running._plots import RunPlots, plots_for
+from hsm.procedures.running._start import Outcome, start_plotting
 from hsm.records.run import Run
 
 
 def start_and_report(run: Run, machine_file: Path | None, out: Path | None, as_json: bool) -> None:
     """Carry out a planned run at the terminal, and print its result."""
     run = run.model_copy(update={"machine_file": machine_file and str(machine_file.resolve())})
-    run_and_report(lambda desk: start(run, out, desk), as_json)
+    with plots_for(run) as plots:
+        run_and_report(lambda desk: start_plotting(run, out, desk, plots), as_json, plots)
 
 
-def run_and_report(procedure: Callable[[Desk], Outcome], as_json: bool) -> None:
+def run_and_report(
+    procedure: Callable[[Desk], Outcome], as_json: bool, plots: RunPlots | None = None
+) -> None:
     """Run a procedure at the terminal, print its result and draw its plots.
 
     A fault or an invalid result ends the command with exit status 1.
@@ -42,13 +46,12 @@ def run_and_report(procedure: Callable[[Desk], Outcome], as_json: bool) -> None:
                 complain(f"{LOAD_ON}. {BY_HAND}")
         raise typer.Exit(1)
     _show(outcome, as_json)
-    from hsm.reports.run_plots import plot_run
-
     try:
-        plots = ", ".join(plot.name for plot in plot_run(outcome.folder, outcome.entries, summary))
+        files = (plots or RunPlots()).finish(outcome.folder, outcome.entries, summary)
+        drawn = ", ".join(file.name for file in files)
     except InputError as error:  # the result stands without its plots
-        plots = f"no plots: {error}"
-    say(f"Saved in {path} ({plots})", stderr=as_json)
+        drawn = f"no plots: {error}"
+    say(f"Saved in {path} ({drawn})", stderr=as_json)
     if summary["problems"]:
         raise MachineError(f"invalid: {'; '.join(summary['problems'])}")
     if not as_json and _can_be_certified(summary):

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from hsm.errors import InputError
 from hsm.model import Array, Model, about
@@ -155,6 +154,8 @@ class _Sampler:
 def _shaped(quantity: Quantity, normal: Array) -> Array:
     if quantity.distribution == "normal":
         return normal
+    from scipy.special import ndtr
+
     centred = 2 * ndtr(normal) - 1
     if quantity.distribution == "rectangular":
         return np.asarray(math.sqrt(3) * centred)

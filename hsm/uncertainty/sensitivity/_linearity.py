@@ -9,7 +9,6 @@ slopes.
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import fdtrc
 
 from hsm.model import Array
 from hsm.uncertainty.sensitivity import _field, _terms
@@ -79,6 +78,8 @@ def _p_value(plane: Array, bends: Array, hardness: Array, sites: Array | None) -
     off_plane = centred - plane @ (plane.T @ centred)
     if off_plane.std() <= _ROUNDING * centred.std():
         return 1.0
+    from scipy.special import fdtrc
+
     dof = len(design) - design.shape[1]
     if sites is None:
         beta = design.T @ off_plane

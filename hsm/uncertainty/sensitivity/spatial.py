@@ -6,7 +6,6 @@ them by their restricted likelihood, and the interval carries that uncertainty.
 """
 
 import numpy as np
-from scipy.special import stdtr
 
 from hsm.model import Array
 from hsm.uncertainty.sensitivity import _field
@@ -61,6 +60,8 @@ def _fallback(campaign: Campaign, reason: str) -> SensitivityFit:
 
 def _interval(weights: Array, centres: Array, scales: Array, dof: int) -> tuple[float, float]:
     """Bisect for the 2.5 and 97.5 % points of a mixture of t distributions."""
+    from scipy.special import stdtr
+
     low = np.full(2, (centres - 6 * scales).min())
     high = np.full(2, (centres + 6 * scales).max())
     for _ in range(30):
