@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hsm.analysis.channels._tidy import is_present
+from hsm.analysis.channels._tidy import FEWEST_SAMPLES, is_present
 from hsm.errors import InputError
 from hsm.importers.tables._columns import Choice
 from hsm.importers.tables._extras import lines_named, listed, quoted
@@ -26,6 +26,16 @@ _DEPTH_TIME = "time of depth"
 _CHANNELS = {"force": "time", "depth": _DEPTH_TIME}  # the role of each one's own time
 _SAME_TIME = 1e-6  # of a step: the rounding of a sum
 _Fields = dict[str, tuple[str, str]]  # a key and its text, by the role of their column
+
+
+def oldest_first(table: Table) -> Table:
+    """Turn round a table whose time runs backwards throughout, as a database may list it."""
+    time_s = table.numbers.get("time", np.empty(0))
+    falls, rises = (time_s[1:] < time_s[:-1]).sum(), (time_s[1:] > time_s[:-1]).sum()
+    if falls <= FEWEST_SAMPLES * (rises + 1):
+        return table
+    table.notes.append("the newest row stands first, so the rows are read from the last")
+    return table.only(range(len(time_s))[::-1])
 
 
 def on_one_clock(table: Table) -> Table:
@@ -51,7 +61,7 @@ def _incomplete_lines(table: Table) -> list[int]:
         begun = present[0] if table.beside else np.any(present, axis=0)
         end = len(begun) - int(begun[::-1].argmax()) * bool(table.beside or own_clocks)
         lacking[:end] |= ~np.all(present, axis=0)[:end]
-    return [table.lines[row] for row in np.flatnonzero(lacking).tolist()]
+    return sorted(table.lines[row] for row in np.flatnonzero(lacking).tolist())
 
 
 def _with_stated_clocks(table: Table) -> Table:

@@ -12,7 +12,7 @@ from hsm.analysis.channels._split_tests import episodes
 from hsm.analysis.channels._tidy import FEWEST_SAMPLES, MISSING, is_a_list, is_present
 from hsm.analysis.inputs import Trace
 from hsm.errors import InputError
-from hsm.importers._clocks import INTERVAL_KEYS, on_one_clock
+from hsm.importers._clocks import INTERVAL_KEYS, oldest_first, on_one_clock
 from hsm.importers.tables._fields import Known, field_notes
 from hsm.importers.tables._headings import Role, aside
 from hsm.importers.tables._layout import TEST_WORD
@@ -76,7 +76,8 @@ _KNOWN = Known(
     # What is read here; the instrument's settings, which the samples show; and its own results
     fields=rf"^(\w+ )?({_INDENTER_KEYS}|{INTERVAL_KEYS})\b"
     r"|^type (berkovich|vickers)|\bpoisson\b|^t 0( \d+){3}|^(force|depth) start"
-    r"|^(max(imum)? |peak |preliminary |total |test )?(load|force|depth|\w*kraft)( \w+)? \d"
+    r"|^((max(imum)?|peak|preliminary|initial|minor|major|additional|total) )?(test |pre ?)?"
+    r"(load|force|depth|\w*kraft|\w*last)( \w+)? \d"
     r"|^((un)?loading|approach|retract|hold|dwell|pause|haltezeit|creep|stiffness|spring|computed)\b"
     r"|^(unload fit|warning factory|method oliver)|\bs n \d"
     r"|^(hardness|modulus|epsilon|hvit|hupl|welast|wplast|wtotal"
@@ -136,7 +137,7 @@ def _timed(table: Table | Unread, path: Path) -> Table | Unread:
     if isinstance(table, Unread):
         return table
     try:
-        return on_one_clock(table)
+        return on_one_clock(oldest_first(table))
     except InputError as error:
         return Unread(table.sheet, len(table.lines), InputError(f"{table.where(path)}: {error}"))
 

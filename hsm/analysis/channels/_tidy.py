@@ -92,7 +92,10 @@ def tidy(trace: Trace, *, mends_lone_samples: bool = False) -> Tidied:
 
 def _mended(values: Array, name: str, unit: str, time_s: Array | None, said: list[str]) -> Array:
     """Replace the samples that are far off by themselves, as a mistyped cell is."""
-    noise = max(noise_of(values), finest_step(np.diff(values)), _LONE_SHARE * np.ptp(values))
+    steps, least = np.diff(values), _LONE_SHARE * np.ptp(values)
+    if np.ptp(steps) < 8 * least:  # a lone sample is left and regained by four times that
+        return values
+    noise = max(noise_of(values), finest_step(steps), least)
     mended, count = without_lone_samples(values, noise)
     if not count or not len(rows := np.flatnonzero((mended != values)[1:-1]) + 1):
         return values

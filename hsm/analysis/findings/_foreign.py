@@ -24,6 +24,7 @@ _MICRO_RANGE_N = 2.0  # of ISO 14577: up to here, a sudden step inward may be th
 _POP_IN_UM = 0.1  # a smaller one is common there, and needs no word
 _SWAY = 0.01  # of the depth: so far a vibration may take it back there
 _MID_RAMP = 0.3  # of the force, on either side of its middle: clear of the dwells
+_MOST_ROWS = 20_000  # a longer trace is thinned: a jump lasts, and still shows
 _LAST_SHARE = 0.1  # of the dwell, which gives h_max
 _STEADY = 5  # readings' lengths at the end of a dwell, whose median a few samples cannot move
 _EXACT = 1e-3  # of a gap: less is the arithmetic's own rounding
@@ -75,12 +76,18 @@ class _Judge:
     def coarse(self) -> Iterator[_Said]:
         trace = self._trace
         rows = [between(trace.time_s, -np.inf, dwell.end_s).stop - 1 for dwell in self._dwells]
+        rows = rows or [int(trace.force_n.argmax())]
         channels = [("depth", "µm", trace.depth_um, self._per_um)]
         if self._found and self._found.f_max_n:
             channels.append(("force", "N", trace.force_n, self._hardness / self._found.f_max_n))
         for name, unit, values, per_unit in channels:
-            steps = [_grid_step(values, values[row]) for row in rows or [values.argmax()]]
-            if (u := per_unit * max(steps) * math.sqrt(len(steps) / 12)) >= _NOTABLE * self._limit:
+            per_step = per_unit * math.sqrt(len(rows) / 12)
+            # Most traces show at once that they are fine enough, which spares sorting them.
+            before = (np.diff(values[max(row - _NOISE_ROWS, 0) : row + 1]) for row in rows)
+            if per_step * max(map(finest_step, before)) < _NOTABLE * self._limit:
+                continue
+            steps = [_grid_step(values, values[row]) for row in rows]
+            if (u := per_step * max(steps)) >= _NOTABLE * self._limit:
                 self.by_rounding.append(u)
                 text = f"the {name} is rounded to steps of {max(steps):.3g} {unit}, which leaves "
                 yield f"{text}the hardness uncertain by {self._worth(u)}", u >= self._limit
@@ -99,8 +106,9 @@ class _Judge:
         return bool(before_n > TOUCH_SHARE * np.ptp(force_n) and jump.start_s < end_s)
 
     def jumps(self) -> Iterator[_Said]:
-        # Interpolation spreads a jump over two intervals.
-        thinned = (slice(None), slice(0, None, 2), slice(1, None, 2))
+        # Interpolation spreads a jump over two intervals, so every other row is tried too.
+        n = len(self._trace.time_s) // _MOST_ROWS + 1
+        thinned = (slice(0, None, n), slice(0, None, 2 * n), slice(n, None, 2 * n))
         each = ([*filter(self._counts, _lone_steps(self._trace, rows))] for rows in thinned)
         found = next(filter(None, each), [])
         if (worth := self._per_um * abs(sum(j.size_um for j in found))) < self._limit:

@@ -11,6 +11,7 @@
 | 2 | `_layout` | Finds each table's header, and units stated outside it |
 | | `_headings` | Parses a heading; `Role` describes a column that is wanted |
 | | `_rearranged` | Failing that, turns a sheet sideways, splits its cells or adds its titles |
+| | `_channel_sheets` | Or sets a sheet of forces beside one of depths |
 | 3 | `_columns` | Chooses each role's column and unit, with `--columns` |
 | | `_by_content` | Settles by the cells what the headings leave open |
 | 4 | `_body` | Reads those columns |

@@ -12,6 +12,7 @@ from hsm.importers.tables._extras import Extras
 from hsm.importers.tables._lines import Lines, is_a_value
 from hsm.importers.tables._numbers import is_number
 from hsm.importers.tables.formats import _labview as labview
+from hsm.importers.tables.formats._serial_log import with_times_last
 from hsm.inputs import _limits as limits
 from hsm.inputs.text import read_bytes, to_utf8
 
@@ -73,7 +74,7 @@ def read_sheets(path: Path) -> list[Sheet]:
         raise InputError(f"{path}: is XML or a web page, whatever its name; save it as xlsx or CSV")
     try:
         text, extras = labview.lvm_sheet(text) if text.startswith(labview.LVM) else (text, None)
-        lines = Lines(text)
+        lines = Lines(with_times_last(text))
         lines.separator = _separator(sample := _sample(lines))
         if lines.separator in " \t":
             lines.find_alignment(sample)

@@ -12,6 +12,7 @@ from hsm.inputs.units import unit_key
 _MULTIPLIER = re.compile(
     r"(?<![a-z])[x×*·/]\s*(10|0[.,]0*1)|\b10(\^|\*\*|[⁻²³⁶])|\b1e[-+]?\d", re.I
 )
+_NAMES_OF_ROWS = {"channel", "kanal", "signal", "sensor", "variable", "tag", "field"}
 _RAW = {"raw", "uncorrected"}  # such a column gives way to its twin
 
 
@@ -221,6 +222,9 @@ def _index(
         return None
     names = ", ".join(repr(heading.text) for heading in headings[:12]) or f"{width} columns"
     advice = f"{Remedy.GIVE_COLUMNS} {role.name}=NUMBER{':UNIT' if role.units else ''}"
+    keys = {heading.key for heading in headings}
+    if role.units and keys & _NAMES_OF_ROWS and keys & {"value", "wert", "valeur", "valore"}:
+        advice = "each quantity needs a column of its own, so pivot the table first"
     raise InputError(f"no column of {role.name} among {names}; {advice}")
 
 

@@ -103,6 +103,10 @@ def _start_at(sheet: Sheet, index: int, roles: Sequence[Role]) -> Start:
     units = ["" if [x] == sheet.rows[index][i : i + 1] else x for i, x in enumerate(units)]
     if any(map(is_number, units)):
         units = units[: _gap(sheet.rows[index])]
+    # Under two rows of headings, pandas gives the name of the first column a row of its own.
+    lone = [] if headings[0].text or any(units[1:]) else [*map(parse_heading, units[:1])]
+    if any(role.is_clock and candidates(role, lone) for role in roles):
+        return Start(index, below + 1, [*lone, *headings[1:]])
     if not _is_row_of_units(units, headings, roles):
         return Start(index, index + 1, _over_row_names(sheet, index, headings, roles))
     if len(units) == len(headings) or sheet.separator != " ":

@@ -13,6 +13,7 @@ from hsm.importers.tables import _layout as layout
 from hsm.importers.tables._account import ColumnAccount
 from hsm.importers.tables._body import read_body
 from hsm.importers.tables._cells import GUESSED_LETTERS, Sheet, read_sheets
+from hsm.importers.tables._channel_sheets import with_channels_joined
 from hsm.importers.tables._columns import Choice, Given, as_required, parse_columns
 from hsm.importers.tables._extras import lines_named, listed
 from hsm.importers.tables._fields import Known, as_lines, field_notes
@@ -115,8 +116,9 @@ def find_tables(
 ) -> list[Table | Unread]:
     """As `read_tables`, but one that cannot be read stops no other."""
     given, sheets = parse_columns(columns, roles), read_sheets(path)
-    worded = [layout.worded_rows(sheet) for sheet in sheets]
-    starts = [layout.headers(sheet, roles, worded[i]) for i, sheet in enumerate(sheets)]
+    worded, starts = _headers(sheets, roles)
+    if not any(starts) and (together := with_channels_joined(sheets, roles)) is not sheets:
+        sheets, (worded, starts) = together, _headers(together, roles)
     if not (any(starts) or given):
         for i, sheet in enumerate(sheets):
             for other in rearranged(sheet):
@@ -144,6 +146,13 @@ def find_tables(
     if first := next((each for each in found if isinstance(each, Table)), None):
         first.notes.extend(notes)
     return found
+
+
+def _headers(
+    sheets: list[Sheet], roles: Sequence[Role]
+) -> tuple[list[list[int]], list[list[layout.Start]]]:
+    worded = [layout.worded_rows(sheet) for sheet in sheets]
+    return worded, [layout.headers(sheet, roles, worded[i]) for i, sheet in enumerate(sheets)]
 
 
 def _of_other_sheets(sheets: list[Sheet], roles: Sequence[Role]) -> list[str]:
@@ -221,7 +230,9 @@ class _Tables:
         for start, end in zip(starts, ends, strict=False):
             rows = self.sheet.rows[max(floor, start.row - _PREAMBLE) : start.row]
             above, floor = as_lines(rows), end
-            for name, given in self._tests(start).items():
+            tests = self._tests(start)
+            names = "\t".join(tests)  # a line that only names the tests is used
+            for name, given in tests.items():
                 try:
                     table = self._read(start, end, given, bool(name))
                     if table.lines and start is starts[0]:
@@ -234,9 +245,8 @@ class _Tables:
                     # What follows a table is the next one's preamble, if there is a next.
                     remarks = (*fields, *above, *(table.remarks if end == ends[-1] else ()))
                     below = table.footnotes if end == ends[-1] else ()
-                    table.notes.extend(
-                        field_notes(remarks, self.known, self.sheet.separator, below)
-                    )
+                    unused = (line for line in remarks if line != names)
+                    table.notes.extend(field_notes(unused, self.known, self.sheet.separator, below))
                     title = above[-1] if above and "\t" not in above[-1] else ""
                     table = replace(table, beside=name, title=title, remarks=remarks)
                     yield self._without_struck_rows(table)

@@ -28,6 +28,12 @@ _FOOTER_KEY = re.compile(
     r"|(export|print|creat|check|approv)ed|\w+ by|segment|phase)\b.*)"
     r"|n|[^\d]*[:=]|\[\d+( rows .*)?"  # the last is pandas' count of the rows
 )
+# What begins a row under the header that has a number for each channel.
+_SETTING = re.compile(
+    r"(?i)(\w+[ _]?)?(fa[ck]tor|scal(e|ing)|skalierung|gain|multiplier|slope|offset"
+    r"|sensitivity|resolution|rate|interval)\W*"
+)
+_ASSIGNMENT = re.compile(r"[^\W\d]\w* ?=.+")  # such as "dt =10 ms"
 _BLOCK_TITLE = re.compile(r"(?i:^(bloc|sample|specimen|probe|art[ei]fa))|\bH(R\w+|V|K|BW?)\d*\b")
 _SHORT = 200  # rows: in a table shorter than this, each one matters
 _LONGEST_LABEL = 20  # characters of a laboratory's or a quantity's name
@@ -54,7 +60,7 @@ class Sorter:
         cells: range | None = None,
         names: Collection[str] = (),
     ) -> None:
-        self._names = names
+        self._names, self._sheet_end = names, len(sheet.rows)
         self._separator, self._numeric, self._width = sheet.separator, numeric, width
         self._texts, self._labels, self._cells = labels, {*labels, *range(min(numeric))}, cells
         self._count = self._first = self._last = 0
@@ -85,7 +91,8 @@ class Sorter:
         # Dashes under the header stand for its units, or rule it off.
         if (flaw or not self._count) and not "".join(row).strip("-=:+_` "):
             return False
-        is_text = label or _is_text(row, cells, flaw)
+        is_setting = not (self._count or flaw or 0 in self._texts) and _SETTING.fullmatch(row[0])
+        is_text = label or is_setting or _is_text(row, cells, flaw)
         if not (is_text or flaw):
             self.take(1, line)
             return True
@@ -131,7 +138,10 @@ class Sorter:
         under = [row for line, row in self._skipped.items() if line > last]
         self.footnotes = ["\t".join(filter(None, row)) for row in under[:_MOST_REMARKS]]
         notes = []
-        if inside := [line for line in self._skipped if line <= last]:
+        inside = [line for line in self._skipped if line <= last]
+        if end == self._sheet_end:  # only then are the remarks read as header fields
+            inside = [n for n in inside if n > self._first or not _describes(self._skipped[n])]
+        if inside:
             first = quoted(" ".join(self._skipped[inside[0]]))
             notes.append(
                 f"not read as data: {lines_named(inside)}, {first}" + " …" * (len(inside) > 1)
@@ -240,6 +250,13 @@ def _is_text(row: list[str], cells: list[str], flaw: str) -> bool:
     if not flaw and all(cells):
         return False
     return bool(_FOOTER_KEY.fullmatch(row[0]) or (flaw and _is_a_sentence(row, cells)))
+
+
+def _describes(row: list[str]) -> bool:
+    """Whether a row under the header says of several columns what a header field might."""
+    cells = [*filter(None, row)]
+    of_one_block = len(set(cells)) == 1 and _BLOCK_TITLE.search(cells[0])
+    return len(cells) > 1 and bool(of_one_block or all(map(_ASSIGNMENT.fullmatch, cells)))
 
 
 def _is_a_sentence(row: list[str], cells: list[str]) -> bool:

@@ -12,7 +12,7 @@ from hsm.model import Array
 
 _DATE = r"(\d{1,4})[-./](\d\d?)[-./](\d{1,4})"
 _STAMP = re.compile(
-    r"(?:(?P<day>\d{1,4}[-./ ]\w{1,9}[-./ ]\d{1,4})[T ,_]+)?"
+    r"(?:(?P<day>\d{1,4}[-./ ]\w{1,9}[-./ ]\d{1,4}|\d{1,4} days?)[T ,_]+)?"
     r"(?:(?P<hour>\d{1,3}):|(?=\d+:\d\d[.,]))(?P<minute>\d\d?):(?P<second>\d\d?(?:[.,:]\d+)?)"
     r" ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<zone>[-+]\d\d)(?::?(?P<zone_minute>\d\d))?)?",
     re.ASCII | re.IGNORECASE,

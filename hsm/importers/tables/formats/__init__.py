@@ -5,6 +5,7 @@
 | `_workbooks` | xlsx, xls and ods |
 | `_workbook_survey` | What those show beyond their values: hidden rows, comments, formats |
 | `_labview` | lvm and TDMS |
+| `_serial_log` | Text with a serial monitor's time before each line |
 """
 
 __all__: list[str] = []

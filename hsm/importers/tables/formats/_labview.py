@@ -17,7 +17,7 @@ import numpy as np
 
 from hsm.errors import InputError
 from hsm.importers.tables._extras import Extras
-from hsm.importers.tables._headings import parse_heading
+from hsm.importers.tables._headings import is_unit, parse_heading
 from hsm.importers.tables._numbers import is_number, typed
 from hsm.importers.tables._timestamps import TimestampReader, is_stamp
 from hsm.inputs.units import FORCE, LENGTH, TIME, factor, unit_key
@@ -36,6 +36,7 @@ _OF_SEGMENT = re.compile(  # and those in an lvm segment's header
     r"|Channels|Samples|Date|Time|[XY]_(Unit_Label|Dimension)|X0|Delta_X|X_Value|\*\*\*End.*"
 )
 _TIME_NAME = re.compile(r"(?i)(time|zeit)\b")
+_REMARK = re.compile(r"[^\W\d][\w .-]{2,}")  # in a name's brackets: "filtered", but not "0.1 µm"
 _PIECE = 50_000
 _LEAD_IN = 28  # bytes before each segment of a TDMS file
 _BIG_ENDIAN = 1 << 6  # a flag in the lead-in
@@ -226,6 +227,8 @@ class _LvmWriter:
 
 def _heading(name: str, unit: str) -> str:
     own = parse_heading(name).unit
+    if own and is_unit(unit) and not is_unit(own) and _REMARK.fullmatch(own):
+        own = None
     if not unit or name == "X_Value" or (own and factor(own, unit) in (1, None)):
         return name
     return f"{parse_heading(name).name} ({own} or {unit})" if own else f"{name} ({unit})"
