@@ -1,4 +1,4 @@
-"""Hold one of our own traces against the picture of a sound cycle, from rest to rest.
+"""Hold a trace against the picture of a sound cycle: one of our own from rest to rest.
 
 | Module | Holds |
 | --- | --- |

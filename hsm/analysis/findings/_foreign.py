@@ -11,7 +11,7 @@ from hsm.analysis.channels._tidy import finest_step
 from hsm.analysis.findings._cycle import limit_of
 from hsm.analysis.findings._steps import DepthStep
 from hsm.analysis.inputs import Trace
-from hsm.analysis.results import Result
+from hsm.analysis.results import Result, Span
 from hsm.analysis.scales._rockwell import READING_S
 from hsm.inputs.units import FORCE
 from hsm.model import Array
@@ -30,7 +30,8 @@ _STEADY = 5  # readings' lengths at the end of a dwell, whose median a few sampl
 _EXACT = 1e-3  # of a gap: less is the arithmetic's own rounding
 _LEVELS, _UNEVEN, _OFF_GRID = 12, 6, 0.05  # values that show a grid; its uneven steps; of a step
 _NOTABLE = 1 / 3  # of what matters
-_FEWEST_ROWS, _NOISE_ROWS = 5, 30
+_OFTEN = 1 / 3  # of the rows: noise turns in two thirds, and a staircase stays in half or more
+_FEWEST_ROWS, _NOISE_ROWS = 5, 30  # samples that give a level, and a noise
 _HUMP = 0.003  # of the other channel's range: more than creep and drift make between them
 # The true unit of a force, and the one that its heading may state
 _SLIPS = [each for unit in ("kgf", "lbf", "kN") for each in ((unit, "N"), ("N", unit))]
@@ -66,8 +67,12 @@ class _Judge:
         self._h_max_um = (self._found and self._found.h_max_um) or 0.0
         self._may_pop_in = bool(self._found and np.ptp(trace.force_n) <= _MICRO_RANGE_N)
         self._per_um = abs(rules_of(self._scale).hardness_per_um(hardness, self._h_max_um))
+        spans = {span.name: span for span in result.phases}
+        if "t_aa" in spans:  # a trace may start within the preliminary dwell
+            begun = Span(name="t_pd", start_s=trace.time_s[0], end_s=spans["t_aa"].start_s)
+            spans.setdefault("t_pd", begun)
         dwells = ("t_td",) if self._found else ("t_pd", "t_rd")
-        self._dwells = [span for span in result.phases if span.name in dwells]
+        self._dwells = [spans[name] for name in dwells if name in spans]
         self.by_rounding: list[float] = []  # the uncertainties that `coarse` has found
 
     def _worth(self, hardness: float) -> str:
@@ -161,13 +166,13 @@ def _grid_step(values: Array, level: float) -> float:
 def _lone_steps(trace: Trace, rows: slice) -> list[DepthStep]:
     """Return the steps of the depth that are unlike those beside them, and that the force lacks.
 
-    `_steps.jumps` needs hundreds of samples between the corners of a cycle, and this needs six.
+    At a low rate, `_steps.jumps` takes the cycle's corners for its candidates and misses these.
     """
     time_s, force_n = trace.time_s[rows], trace.force_n[rows]
     steps_s, steps_n, steps_um = np.diff([time_s, force_n, trace.depth_um[rows]])
     # A depth that is read less often than it is saved climbs a ramp in steps.
     on_ramp = np.abs((force_n[1:] - force_n.min()) / np.ptp(trace.force_n) - 0.5) < _MID_RAMP
-    is_held = (on_ramp & (steps_um == 0)).sum() > _NOTABLE * on_ramp.sum()
+    is_held = (on_ramp & (steps_um == 0)).sum() > _OFTEN * on_ramp.sum()
     at = np.flatnonzero(steps_um) if is_held else np.arange(len(steps_um))
     if not (sizes_um := _excess(steps_um[at])).any():
         return []
@@ -199,7 +204,7 @@ def _saturated(trace: Trace) -> Iterator[_Said]:
         step = max(finer[finer > _EXACT * gaps.min()].min(), _grid_step(values, values[top[0]]))
         ramp = values[max(top[0] - _NOISE_ROWS, 0) : top[0]]
         # Neither an exact curve nor a staircase is noise.
-        is_rough = np.diff(np.diff(ramp, 3) > 0).mean() > _NOTABLE > (np.diff(ramp) == 0).mean()
+        is_rough = np.diff(np.diff(ramp, 3) > 0).mean() > _OFTEN > (np.diff(ramp) == 0).mean()
         noise = is_rough * min(noise_on_bend(ramp), noise_on_bend(values[: 2 * _FEWEST_ROWS]))
         hump = other[top].max() - other[top[[0, -1]]].max() - _SIGMAS * noise_of(other[top])
         is_mute = len(top) >= 2 * _FEWEST_ROWS and noise > 2 * step

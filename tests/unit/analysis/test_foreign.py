@@ -39,6 +39,11 @@ def test_a_depth_that_is_zeroed_before_the_first_reading_does_no_harm():
     assert moved(HRC, -20, 3).valid
 
 
+def test_a_jump_is_named_in_a_trace_that_starts_under_the_preliminary_force():
+    late = Trace(HRC.time_s[150:], HRC.force_n[150:], HRC.depth_um[150:])
+    assert "jumps by +4" in cause(moved(late, 4, 9))
+
+
 def test_a_jump_that_interpolation_has_spread_is_named():
     depth_um = HRC.depth_um + np.interp(HRC.time_s, HRC.time_s[[540, 542]], [0, 2])
     assert "jumps by +2" in cause(judged(HRC, depth_um=depth_um))
