@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _SIGMAS = 6
 _MICRO_RANGE_N = 2.0  # of ISO 14577: up to here, a sudden step inward may be the material's own
 _POP_IN_UM = 0.1  # a smaller one is common there, and needs no word
 _SWAY = 0.01  # of the depth: so far a vibration may take it back there
+_STILL_PRESSED = 0.15  # of the force: below it the indenter may leave as steeply as it likes
 _MID_RAMP = 0.3  # of the force, on either side of its middle: clear of the dwells
 _MOST_ROWS = 20_000  # a longer trace is thinned: a jump lasts, and still shows
 _LAST_SHARE = 0.1  # of the dwell, which gives h_max
@@ -73,6 +75,8 @@ class _Judge:
             spans.setdefault("t_pd", begun)
         dwells = ("t_td",) if self._found else ("t_pd", "t_rd")
         self._dwells = [spans[name] for name in dwells if name in spans]
+        peak_s = trace.time_s[trace.force_n.argmax()]
+        self._read_s = [dwell.end_s for dwell in self._dwells] or [peak_s]
         self.by_rounding: list[float] = []  # the uncertainties that `coarse` has found
 
     def _worth(self, hardness: float) -> str:
@@ -80,8 +84,7 @@ class _Judge:
 
     def coarse(self) -> Iterator[_Said]:
         trace = self._trace
-        rows = [between(trace.time_s, -np.inf, dwell.end_s).stop - 1 for dwell in self._dwells]
-        rows = rows or [int(trace.force_n.argmax())]
+        rows = [between(trace.time_s, -np.inf, at_s).stop - 1 for at_s in self._read_s]
         channels = [("depth", "µm", trace.depth_um, self._per_um)]
         if self._found and self._found.f_max_n:
             channels.append(("force", "N", trace.force_n, self._hardness / self._found.f_max_n))
@@ -99,23 +102,31 @@ class _Judge:
 
     def _counts(self, jump: DepthStep) -> bool:
         """Whether it lies between the depths that give the hardness, and no sound test has it."""
-        time_s, force_n = self._trace.time_s, self._trace.force_n
         if not self._found:
-            first, final = self._dwells[0].end_s, self._dwells[-1].end_s
-            return first - READING_S < jump.end_s and jump.start_s < final
+            return self._read_s[0] - READING_S < jump.end_s and jump.start_s < self._read_s[-1]
         if self._may_pop_in and -_SWAY * self._h_max_um < jump.size_um < _POP_IN_UM:
             return False
         # At the first touch the depth may rise as steeply as it likes.
-        before_n = np.interp(jump.start_s, time_s, force_n) - force_n[0]
-        end_s = self._dwells[0].end_s if self._dwells else time_s[force_n.argmax()]
-        return bool(before_n > TOUCH_SHARE * np.ptp(force_n) and jump.start_s < end_s)
+        return jump.start_s < self._read_s[0] and self._force_share(jump.start_s) > TOUCH_SHARE
+
+    def _spoils_unloading(self, jump: DepthStep) -> bool:
+        least_um = max(_SWAY * self._h_max_um, _POP_IN_UM * self._may_pop_in)
+        is_late = self._found and jump.start_s >= self._read_s[0] and abs(jump.size_um) > least_um
+        return bool(is_late and self._force_share(jump.end_s) > _STILL_PRESSED)
+
+    def _force_share(self, at_s: float) -> float:
+        force_n = self._trace.force_n
+        return float((np.interp(at_s, self._trace.time_s, force_n) - force_n[0]) / np.ptp(force_n))
 
     def jumps(self) -> Iterator[_Said]:
         # Interpolation spreads a jump over two intervals, so every other row is tried too.
         n = len(self._trace.time_s) // _MOST_ROWS + 1
         thinned = (slice(0, None, n), slice(0, None, 2 * n), slice(n, None, 2 * n))
-        each = ([*filter(self._counts, _lone_steps(self._trace, rows))] for rows in thinned)
-        found = next(filter(None, each), [])
+        tries = [_lone_steps(self._trace, rows) for rows in thinned]
+        if late := next(filter(self._spoils_unloading, chain(*tries)), None):
+            text = f"the depth jumps by {late.size_um:+.3g} µm at {self._when(late.end_s)}"
+            yield f"{text}, in the unloading: H_IT, E_IT and η_IT are off", not self._may_pop_in
+        found = next(filter(None, ([*filter(self._counts, each)] for each in tries)), [])
         if (worth := self._per_um * abs(sum(j.size_um for j in found))) < self._limit:
             return
         largest = max(found, key=lambda jump: abs(jump.size_um))

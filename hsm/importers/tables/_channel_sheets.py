@@ -13,7 +13,8 @@ from hsm.importers.tables._headings import Role
 
 def with_channels_joined(sheets: list[Sheet], roles: Sequence[Role]) -> list[Sheet]:
     """Set the sheets side by side, if each channel has just one, with its own column of time."""
-    clock, parts = next((role for role in roles if role.is_clock), None), []
+    clock = next((role for role in roles if role.is_clock), None)
+    parts: list[tuple[Sheet, layout.Start]] = []
     if not clock or len(sheets) < 2 or any(sheet.extras.problem for sheet in sheets):
         return sheets
     for role in (role for role in roles if role.required):

@@ -49,6 +49,10 @@ def test_a_jump_that_interpolation_has_spread_is_named():
     assert "jumps by +2" in cause(judged(HRC, depth_um=depth_um))
 
 
+def test_a_jump_in_the_unloading_is_named_for_the_modulus():
+    assert "in the unloading" in cause(moved(HM, 0.5, 17))
+
+
 def test_only_a_small_test_may_pop_in_and_only_inward():
     assert "jumps by +" in cause(moved(HM, 0.5, 8))
     assert "jumps by -" in cause(moved(NANO, -0.05, 8))
