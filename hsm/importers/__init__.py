@@ -10,7 +10,7 @@ harmless, or named in the table's notes; a row that looks like data and cannot b
 | `_foreign_hdf5` | For those too: what another program's HDF5 file holds beside its three arrays |
 | `_readings`, `_imprint_scales` | Diagonals or diameters, and their scales, for `hsm readings` |
 | `_sweeps` | Hardness against the cycle's settings, for `hsm sensitivity` |
-| `_comparisons` | Several laboratories' results, for `hsm compare` |
+| `_comparisons`, `_comparison_doubts` | Several laboratories' results, for `hsm compare` |
 | `_references` | The reference instruments' readings of a direct verification |
 | `tables` | Any file as tables with named columns, for all of these |
 | `_pictures` | PNG, JPEG, BMP and TIFF pictures as grey levels, for `hsm imprint` and the camera |

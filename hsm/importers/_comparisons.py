@@ -1,20 +1,18 @@
 """Read the laboratories' results of a comparison."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from itertools import compress
 from pathlib import Path
-from unicodedata import normalize
 
 import numpy as np
 
 from hsm._remedies import Remedy
 from hsm.errors import InputError
+from hsm.importers._comparison_doubts import doubts, name_key
 from hsm.importers.tables._extras import listed
 from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import Heading, Role, aside, is_unit
-from hsm.importers.tables._layout import UNNAMED
 from hsm.importers.tables._reader import Table, notes_of, read_tables
 from hsm.importers.tables._stated_facts import (
     BLOCK,
@@ -25,21 +23,22 @@ from hsm.importers.tables._stated_facts import (
     stated_scales,
 )
 from hsm.importers.tables._timestamps import days_of
+from hsm.importers.tables.layouts._side_by_side import UNNAMED
 from hsm.inputs.units import factor
 from hsm.model import Array
 from hsm.uncertainty.comparison import Report
 
 _UNCERTAINTY_WORDS = r"uncertaint|unsicherheit|incertitude|incertezza|incertidumbre"
 _STATISTICS = ("MIN", "MAX", "SD", "STD")  # in capitals, these may be laboratories
+_LABS_ACROSS = ("each laboratory has its own columns",)
 _ROLES = (
-    BLOCK,
+    replace(BLOCK, kinds=_LABS_ACROSS),
     Role(
         "lab",
         ("lab", "laboratory", "institute", "nmi", "participant"),
         is_text=True,
-        otherwise=r"^(lab|institut|istituto|teilnehmer|part[ei]cipant|organi[sz]ation|code$)",
+        otherwise=r"^(lab|institut|istituto|teilnehmer|part[ei]cipant|organi[sz]ation|(code|name)$)",
         by_elimination=True,
-        spared_by="block",  # each laboratory may have its own columns
         names=_STATISTICS,
     ),
     Role(
@@ -51,6 +50,7 @@ _ROLES = (
         r"|val(eur|ore?)|dure(te|z+a)|r[ei]sulta|[hxy] ?([ij]|lab)?$"
         r"|(measured|reported|average)$|h[rvbk]\w{0,2}( \d+)*( \w+)?$)",
         by_elimination=True,
+        kinds=_LABS_ACROSS,
     ),
     Role(
         "uncertainty",
@@ -58,6 +58,7 @@ _ROLES = (
         otherwise=rf"^(u(c|r|rel|exp|x|i)?\b|(\w+ )?(u|unc)$)|{_UNCERTAINTY_WORDS}",
         # That of a deviation, or of the reference value
         unless=r"(?i)^u[\W_]*(d(oe|_?[ij])?\b|(x_?)?(ref|[ks]?crv))",
+        kinds=_LABS_ACROSS,
     ),
     Role(
         "k",
@@ -89,16 +90,9 @@ _CONFIDENCE = re.compile(r"\b(68|9[059])([.,]\d+)? ?%")
 _REFERENCE_LAB = re.compile(
     r"(?i)^ref(erence|erenz)?\.?$|\b(mean|average|median|val(ue|eur|ore?)|[ks]?crv)\b|wert$"
 )
-_REPEAT = re.compile(
-    r"(?i)(?<=\w{3})[ _-]{0,3}(\d|\([^()]*\))$"
-    r"|[ _-](i{1,3}|start|end|before|after|first|last|initial|final|repeat)$"
-)
-_ANONYMOUS = re.compile(r"(?i)lab|nmi|part|inst|teiln|code|.*\d$")  # begins a numbered name
 _FLAGGED = re.compile(r"(?i)^[#(]|[*†‡]|exclu|withdrawn|outlier|\bnot\b")
 _STANDARD = re.compile(r"standard|\bstd|\btip[oi]|-type|^u_?c\b|1 ?(σ|sigma)", re.I)
-_DITTO = ("", '"', "''", "〃", "”", "ditto", "idem", "dto.")
 _ALIKE = 0.1  # of the weighted mean's uncertainty: one so near may be that, rounded
-_SLIP = 20  # standard uncertainties
 _ROUNDING = 0.05  # of the least uncertainty: a value so near a mean is that mean, rounded
 
 
@@ -138,7 +132,7 @@ def read_reports(
     named = [replace(r, block=b, lab=lab) for r, b, lab in zip(reports, blocks, labs, strict=True)]
     return named, replace(
         tables[0],
-        notes=[*notes_of(tables), *_of_like_names(labs), *_of_all_twice(named), *_of_slips(named)],
+        notes=[*notes_of(tables), *doubts(named)],
     )
 
 
@@ -154,49 +148,10 @@ def _with_labs(table: Table, path: Path) -> Table:
         )
     labs, blocks = _filled(table, "lab"), _blocks(table, "")
     # A name that is merely lost would stand alone.
-    is_habit = sum(lab in _DITTO for lab in table.texts["lab"]) > 1
+    is_habit = table.texts["lab"].count("") > 1
     if is_habit and len({*zip(labs, blocks, strict=True)}) == len(labs):
         return replace(table, texts=table.texts | {"lab": labs})
     return table
-
-
-def _of_all_twice(reports: list[Report]) -> list[str]:
-    """Only a pilot usually measures again, so such rows may be of two blocks that are not named."""
-    counts = Counter((report.block, report.lab) for report in reports)
-    once = {block for (block, _), count in counts.items() if count == 1}
-    return [
-        f"every laboratory has several rows for {block}, which count as repeats; if they are of "
-        "several blocks, name those in a column `block`"
-        for block in dict.fromkeys(block for block, _ in counts if block not in once)
-    ]
-
-
-def _of_slips(reports: list[Report]) -> list[str]:
-    """Name each value that is too far from its block's others to be a mere disagreement."""
-    blocks: dict[str, list[Report]] = {}
-    for report in reports:
-        blocks.setdefault(report.block, []).append(report)
-    notes = []
-    for own in (own for own in blocks.values() if own[2:]):
-        middle, usual_u = np.median([(each.value, each.u) for each in own], axis=0)
-        notes += [
-            f"{each.lab}'s {each.value:g} is far from the others' {middle:g}: is it mistyped?"
-            for each in own
-            if abs(each.value - middle) > _SLIP * max(each.u, usual_u)
-        ]
-    return notes
-
-
-def _of_like_names(labs: list[str]) -> list[str]:
-    """Note names such as "PTB (start)" and "PTB (end)", which may be one laboratory's repeats."""
-    stems: dict[str, list[str]] = {}
-    for lab in dict.fromkeys(labs):
-        stems.setdefault(_key(_REPEAT.sub("", lab)), []).append(repr(lab))
-    return [
-        f"{listed(names)} count as separate laboratories; if they are repeats, give them one name"
-        for stem, names in stems.items()
-        if names[1:] and not _ANONYMOUS.match(stem)
-    ]
 
 
 def _without_reference(table: Table) -> Table:
@@ -318,7 +273,7 @@ def _require_expanded(heading: Heading, small: bool, where: str) -> None:
     level = _CONFIDENCE.search(heading.text) or re.search(r"U_?(68|9[09])", heading.text)
     if level and level[1] != "95":
         raise InputError(f"{where}: {heading.text!r} is not at 95 %; pass its --k")
-    expanded = level or re.search(r"(?i)expand|erweiter|.largie|estesa", heading.text)
+    expanded = level or re.search(r"(?i:expand|erweiter|.largie|estesa)|\bU\b", heading.text)
     if not expanded and (small or re.search(_UNCERTAINTY_WORDS, heading.name.lower())):
         raise InputError(
             f"{where}: {heading.text!r} may be a standard or an expanded uncertainty; "
@@ -348,9 +303,9 @@ def _blocks(table: Table, own_name: str) -> list[str]:
 
 
 def _filled(table: Table, role: str) -> list[str]:
-    """A merged cell has its text in the first row only, and so has one above ditto marks."""
+    """A merged cell has its text in the first row only."""
     texts, above = table.texts.get(role, [""] * len(table.lines)), ""
-    return [above := above if text in _DITTO else text for text in texts]
+    return [above := text or above for text in texts]
 
 
 def _shortest(blocks: list[str]) -> list[str]:
@@ -359,9 +314,11 @@ def _shortest(blocks: list[str]) -> list[str]:
     kinds: dict[tuple[str, int], set[str]] = {}
     for name, *parts in rows:
         for place, part in enumerate(parts):
-            kinds.setdefault((_key(name), place), set()).add(_key(part))
+            kinds.setdefault((name_key(name), place), set()).add(name_key(part))
     return [
-        ", ".join([name, *(x for i, x in enumerate(parts) if x and len(kinds[_key(name), i]) > 1)])
+        ", ".join(
+            [name, *(x for i, x in enumerate(parts) if x and len(kinds[name_key(name), i]) > 1)]
+        )
         for name, *parts in rows
     ]
 
@@ -377,10 +334,6 @@ def _days(table: Table) -> list[float | None]:
     return [None] * len(table.lines)
 
 
-def _key(name: str) -> str:
-    return "".join(normalize("NFKC", name).split()).casefold().removesuffix(".")
-
-
 def _one_spelling(names: list[str]) -> list[str]:
     first: dict[str, str] = {}
-    return [first.setdefault(_key(name), name) for name in names]
+    return [first.setdefault(name_key(name), name) for name in names]

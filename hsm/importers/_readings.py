@@ -12,21 +12,25 @@ from hsm.inputs.units import LENGTH
 
 LOAD_WORDS = r"load|force|kraft|last|charge|carico|carga|forza|fuerza"
 
+_LOAD = rf"^(test |applied |pruf|pruef)?({LOAD_WORDS})\b(?! time)"
 _NAMES = ("d", "diag", "diagonal", "diagonale", "diameter", "dia", "durchmesser")
 _SIZE = r"^(?!.*(ball|kugel|bille|sfera|bola))(\w+ )?(d|l|dia\w*|durchmesser|length)( n[or]?)?"
 _LENGTH = r"(d|l|dia\w*|length)"
 _FIRST = (
     rf"{_SIZE} ?(1|x|h|a|h?oriz\w*)$|^((h|h?oriz\w*|long|lange|grande|mean|average) )?{_LENGTH}$"
-    r"|^h?oriz\w*$"
+    r"|^h?oriz\w*$|^(1 st|first) dia\w*$|^(d|dia\w*) 0$"
 )
-_SECOND = rf"{_SIZE} ?(2|y|v|b|verti\w*)$|^(v|verti\w*|short|kurze|petite) {_LENGTH}$|^verti\w*$"
+_SECOND = (
+    rf"{_SIZE} ?(2|y|v|b|90|verti\w*)$|^(v|verti\w*|short|kurze|petite|2 nd|second) {_LENGTH}$"
+    r"|^verti\w*$"
+)
 _D1 = Role("d1", tuple(f"{name}1" for name in _NAMES), units=LENGTH, otherwise=_FIRST, symbol="Ø1")
 _D2 = Role("d2", tuple(f"{name}2" for name in _NAMES), units=LENGTH, otherwise=_SECOND, symbol="Ø2")
 _DESCRIBING = (
-    SCALE,
+    replace(SCALE, holds_on=True),
     aside("unit", r"^(hardness )?units?$"),  # it may name the scale
-    aside("load", rf"^(test |applied |pruf|pruef)?({LOAD_WORDS})\b(?! time)", ("f", "p")),
-    aside("ball", r"\b(ball|kugel|bille|sfera|bola)", symbol="D"),
+    replace(aside("load", _LOAD, ("f", "p")), holds_on=True),
+    replace(aside("ball", r"\b(ball|kugel|bille|sfera|bola)", symbol="D"), holds_on=True),
     BLOCK,
     aside(  # it stands in for the block
         "series",

@@ -2,7 +2,6 @@
 
 import math
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from unicodedata import normalize
@@ -13,7 +12,7 @@ from hsm.errors import InputError
 from hsm.importers.tables._extras import lines_named
 from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import REPEAT, UNIT_COLUMNS, Role, is_unit, parse_heading
-from hsm.importers.tables._reader import Table, joined, notes_of, read_tables
+from hsm.importers.tables._reader import Table, notes_of, pooling_notes, read_tables
 from hsm.inputs.units import FORCE, LENGTH, factor, unit_key
 
 FORCES = ("F0 before", "F", "F0 after")
@@ -31,36 +30,39 @@ _ROLES = (
         otherwise=r"^(measurand|item|parameter|(mess)?gro(ss)?e|grandeur|grandezza|magnitud)$"
         r"|^(test )?(force|kraft|forza|fuerza)$",
         by_elimination=True,
-        spared_by="indicated",  # which only depths have
     ),
     Role(
         "reference",
         ("reference", "reading"),
         otherwise=rf"^(corrected )?{_REFERENCE}$|^(corrected )?{_READING} 1$",
+        kinds=("depths",),
     ),
     Role(
         "indicated",
         ("indicated", "machine"),
         required=False,
         otherwise=r"^(val\w+ )?(indi(ca|qu)\w+|machine|measured|anzeige|angezeigt)"
-        r"( (value|reading))?$",
+        r"( (value|reading))?$|^ind$",
+        kinds=("depths",),
     ),
-    Role("unit", UNIT_COLUMNS, required=False, is_text=True),
+    Role("unit", UNIT_COLUMNS, required=False, is_text=True, holds_on=True),
     *_REPEATS,
+    *(
+        Role(name, (name.replace(" ", "").lower(),), units=FORCE, required=False, kinds=("forces",))
+        for name in FORCES
+    ),
 )
-# A table of forces may have a column for each instead.
-_FORCE_COLUMNS = [Role(name, (name.replace(" ", "").lower(),), units=FORCE) for name in FORCES]
 _KNOWN = Known(
     columns=r"\b(nominal|error|deviation|difference|limit|step|repeat|series|run|mean|position|tolerance)\b"
 )
 _PRELIMINARY = r"(f[0o]|preliminary(test)?(force)?(f0)?|preload|minorload|vorkraft)"
 # Each quantity's spellings, in lower case without spaces or punctuation
 _QUANTITIES = {
-    "F0 before": rf"{_PRELIMINARY}(before|vor(her)?|avant|prima|antes)",
+    "F0 before": rf"{_PRELIMINARY}(before|initial|vor(her)?|avant|prima|antes)",
     "F": r"f|f0f1|f?total(test)?(force)?f?|(test)?forcef?|majorload|(gesamt|prüf)?kraft",
-    "F0 after": rf"{_PRELIMINARY}(after|nach(her)?|après|dopo|después)",
+    "F0 after": rf"{_PRELIMINARY}(after|final|nach(her)?|après|dopo|después)",
     "F0": _PRELIMINARY,
-    "depth": r"(depth|tiefe|profondeur|profondità|profundidad)\d*",
+    "depth": r"(depth|tiefe|profondeur|profondità|profundidad)(step)?\d*",
 }
 
 
@@ -81,28 +83,39 @@ def read_references(path: Path) -> References:
     try:
         tables, found = read_tables(path, _ROLES, known=_KNOWN), References()
     except InputError as error:
-        with suppress(InputError):
-            return _of_force_columns(path)
         cause = re.sub(rf"(, or|;) {Remedy.GIVE_COLUMNS}.*", "", str(error))  # no such option here
         advice = "; the columns are quantity, reference, indicated and unit" * (cause != str(error))
         raise InputError(cause + advice) from None
+    with_forces, with_depths = [], []
     for table in tables:
-        _add_rows(found, table, path)
+        forces, depths = len(found.forces_n), len(found.depths_um)
+        if (rest := _add_force_columns(found, table, path)).lines:
+            _add_rows(found, rest, path)
+        with_forces += [table] * (len(found.forces_n) > forces)
+        with_depths += [table] * (len(found.depths_um) > depths)
     if not (found.forces_n or found.depths_um):
         raise InputError(f"{path}: every row is marked as not to count")
-    found.notes.extend(notes_of(tables))
+    pooled = [*pooling_notes(with_forces), *pooling_notes(with_depths)]
+    found.notes.extend(dict.fromkeys([*notes_of(tables), *pooled]))
     if found.depths_um and len({*found.depths_um[0]}) > 1:
         first = "{:g} and {:g} µm".format(*found.depths_um[0])
         found.notes.append(f"the depths count from the first row's, {first}, which is not judged")
     return found
 
 
-def _of_force_columns(path: Path) -> References:
-    table = joined(read_tables(path, _FORCE_COLUMNS, known=_KNOWN), path)
-    table.require_complete(path)
-    rows = zip(*(table.numbers[name].tolist() for name in FORCES), strict=True)
-    forces_n = [pair for row in rows for pair in zip(FORCES, row, strict=True)]
-    return References(forces_n, notes=table.notes)
+def _add_force_columns(found: References, table: Table, path: Path) -> Table:
+    """Take the forces that have a column each. Return the rows that have more."""
+    forces_n = {name: table.numbers[name] for name in FORCES if name in table.numbers}
+    others = [x for role, x in table.numbers.items() if role not in FORCES]
+    has_more = [any(math.isfinite(x[row]) for x in others) for row in range(len(table.lines))]
+    for row, line in enumerate(table.lines):
+        pairs = [(name, float(values[row])) for name, values in forces_n.items()]
+        missing = [name for name, value in pairs if not abs(value) < MISSING]
+        if not missing:
+            found.forces_n.extend(pairs)
+        elif len(missing) < len(pairs) or not has_more[row]:
+            raise InputError(f"{table.where(path, line)}: needs a value under {missing[0]}")
+    return table.only([row for row, more in enumerate(has_more) if more or not forces_n])
 
 
 def _add_rows(found: References, table: Table, path: Path) -> None:
@@ -130,8 +143,10 @@ def _add_rows(found: References, table: Table, path: Path) -> None:
 def _readings(table: Table, path: Path) -> list[str]:
     """Return the roles of a row's readings. Several must be numbered from the first on."""
     roles = ["reference", *(role.name for role in _REPEATS if role.name in table.numbers)]
+    if not roles[1:]:
+        return roles
     first, last = (table.choices[role] for role in (roles[0], roles[-1]))
-    if roles[1:] and not (first.heading and first.heading.key.endswith("1")):
+    if not (first.heading and first.heading.key.endswith("1")):
         raise InputError(
             f"{table.where(path)}: {first.description} and {last.description} could each be "
             "what the reference instrument read; call a nominal value 'nominal'"
@@ -163,7 +178,7 @@ def _quantities(table: Table, path: Path) -> list[str]:
 def _quantity(typed: str) -> str | None:
     heading = parse_heading(typed)
     bare = heading.name if is_unit(heading.unit or "") else typed
-    key = re.sub(r"[\W_]", "", normalize("NFKC", bare)).casefold()
+    key = re.sub(r"[\W_]", "", re.sub(r"(#|\bno\.) ?\d+$", "", normalize("NFKC", bare))).casefold()
     return next((name for name, spelt in _QUANTITIES.items() if re.fullmatch(spelt, key)), None)
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from hsm.analysis.channels._tidy import is_present
 from hsm.errors import InputError
 from hsm.importers.tables._extras import lines_named, listed
 from hsm.importers.tables._fields import Known
@@ -18,12 +17,12 @@ from hsm.standards.scales import ROCKWELL
 from hsm.uncertainty.sensitivity.campaign import FACTORS, Campaign, explained_share, is_varied
 
 _HARDNESS = ("hr", "h", "hv", "hbw", "hm", *(name.lower() for name in ROCKWELL))
-_LABELS = ("condition", "block", "simulated", "seating", "valid")
+_LABELS = ("condition", "simulated", "seating", "valid")
 _NAMED = r"^(?!.*\b(u|sd|std|asked)\b).*\b({})\b"  # among other words, as in "measured v_fa"
 _ROLES = (
     Role(
         "v_fa",
-        ("vfa", "vfis", "velocity"),
+        ("vfa", "vfis", "velocity", "speed"),
         (),
         VELOCITY,
         "µm/s",
@@ -31,6 +30,7 @@ _ROLES = (
             "v ?fa|geschwindigkeit|final velocity|indentation (velocity|speed)"
         ),
         by_unit=True,
+        holds_on=True,
     ),
     Role(
         "t_aa",
@@ -38,20 +38,22 @@ _ROLES = (
         (),
         TIME,
         "s",
-        otherwise=_NAMED.format("t ?aa|additional (test )?force application"),
+        otherwise=_NAMED.format("t ?aa|additional (test )?force application|load application time"),
+        holds_on=True,
     ),
     Role(
         "hardness",
         _HARDNESS,
         ("hardness",),
         otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b|^(mean )?(hr ?\d* ?[a-z]w?|result)( mean)?$"
-        rf"|^({REPEAT}|h|hr ?\d* ?[a-z]w?) \d+$",
+        rf"|^({REPEAT}|result|h|hr ?\d* ?[a-z]w?) \d+$",
         by_elimination=True,
         may_repeat=True,
         # Its scatter, or the block's nominal value
         unless=r"(?i)^u[\W_]|(?<![a-z])(sd|std|stdev|dev(iation)?|unc\w*|error|block)(?![a-z])",
     ),
     SCALE,
+    Role("block", ("block", "specimen", "artefact", "artifact"), required=False, is_text=True),
     Role("x_mm", ("x",), (), LENGTH, required=False),
     Role("y_mm", ("y",), (), LENGTH, required=False),
     Role("order", ("order", "runorder", "sequence"), required=False),
@@ -82,7 +84,7 @@ def read_campaign(
         if beside := [*dict.fromkeys(t.columns["hardness"] for t in tables if t.beside)]:
             parts = f"columns {listed(beside)}"
         tables[0].notes.append(f"the {parts} are fitted together, as one block")
-    table = _counted_rows(joined([_with_merged_levels(each) for each in tables], path))
+    table = _counted_rows(joined(tables, path))
     numbers, labels = table.numbers, {r: texts for r, texts in table.texts.items() if r != "scale"}
     replace(table, texts=labels).require_complete(path)
     if len(table.lines) < 2:
@@ -110,17 +112,6 @@ def read_campaign(
         if order is None:
             order = _order_of_rows(table, factors)
     return Campaign(factors, numbers["hardness"], sites_mm, order, conditions), table
-
-
-def _with_merged_levels(table: Table) -> Table:
-    """A level may be written only where it changes, as merged cells are saved."""
-    numbers = dict(table.numbers)
-    for name in _USUAL:
-        written = np.flatnonzero(is_present(values := numbers[name]))
-        if 0 in written and 2 * len(written) <= len(values):
-            numbers[name] = np.repeat(values[written], np.diff([*written, len(values)]))
-            table.notes.append(f"a row without a {name} is taken to have that of the row above")
-    return replace(table, numbers=numbers)
 
 
 def _counted_rows(table: Table) -> Table:

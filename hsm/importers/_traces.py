@@ -15,9 +15,9 @@ from hsm.errors import InputError
 from hsm.importers._clocks import INTERVAL_KEYS, oldest_first, on_one_clock
 from hsm.importers.tables._fields import Known, field_notes
 from hsm.importers.tables._headings import Role, aside
-from hsm.importers.tables._layout import TEST_WORD
 from hsm.importers.tables._reader import Table, Unread, find_tables, joined
 from hsm.importers.tables._stated_facts import SCALE, designations, stated, stated_scales
+from hsm.importers.tables.layouts._side_by_side import TEST_WORD
 from hsm.inputs.units import FORCE, LENGTH, TIME
 from hsm.model import Array
 

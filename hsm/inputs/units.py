@@ -56,7 +56,7 @@ LENGTH = _spelled(
 )
 VELOCITY = {
     f"{name}{per}": LENGTH[name] / seconds
-    for name in ("m", "mm", "um", "nm", "in", "mil")
+    for name in ("m", "mm", "um", "micron", "microns", "nm", "in", "mil")
     for per, seconds in (("/s", 1), ("_s", 1), ("s-1", 1), ("/sec", 1), ("/min", 60))
 }
 ANGLE = _spelled({"° deg degree degrees": 1.0, "′ ' arcmin": 1 / 60})

@@ -8,10 +8,10 @@
 | | `formats` | xlsx, xls, ods, lvm and TDMS |
 | | `_extras` | What a format knows beyond its cells; the wording of short notes |
 | | `_lines` | Splits a sheet's lines into cells on demand |
-| 2 | `_layout` | Finds each table's header, and units stated outside it |
+| 2 | `_layout` | Finds each table's header |
 | | `_headings` | Parses a heading; `Role` describes a column that is wanted |
-| | `_rearranged` | Failing that, turns a sheet sideways, splits its cells or adds its titles |
-| | `_channel_sheets` | Or sets a sheet of forces beside one of depths |
+| | `_stated_units` | Finds the units that stand outside the headings |
+| | `layouts` | Brings other layouts into the usual one |
 | 3 | `_columns` | Chooses each role's column and unit, with `--columns` |
 | | `_by_content` | Settles by the cells what the headings leave open |
 | 4 | `_body` | Reads those columns |

@@ -35,6 +35,7 @@ _NUMBERING = re.compile(
 _ORIGIN = re.compile(r"\b(machine|instrument|device|serial|file\w*|id|certificate|customer)\b")
 _PLACE = re.compile(r"\b(pos|position|site)\b")
 _COPIED_RUN = 5  # rows: so many do not repeat in their order by chance
+_FEWEST_IN_GROUP = 3  # rows
 _STEADY_K = 2  # a laboratory's temperature stays within this range
 _CORRECTED = re.compile(r"\b([ck]orr(?!ela|espond)|compens|kompens|adjusted|final|revised)\w*")
 _CORRECTION = re.compile(r"\b(correction|korrektur|correzione|correccion)s?\b|^(corr|offset|bias)$")
@@ -86,6 +87,8 @@ class ColumnAccount:
                 unused.append(quoted(heading.text) if heading.text else f"column {index + 1}")
                 if not heading.text and len(filled) < len(rows):  # perhaps a row is shifted
                     unused[-1] += f" (on {lines_named(filled)})"
+                elif not self._is_recording and 1 < len({*cells}) <= len(cells) / _FEWEST_IN_GROUP:
+                    unused[-1] += f" (it parts the rows into {len({*cells})} groups)"
         said = [f"{quoted(text)} on line {line}" for text, line in remarks.items()]
         notes = []
         if unused:

@@ -5,7 +5,7 @@ from array import array
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,7 +30,6 @@ from hsm.importers.tables._timestamps import TimestampReader, is_stamp
 from hsm.model import Array
 
 _PIECE, _SHORTEST_PLAIN = 20_000, 200  # lines
-_HABIT = 0.2  # of the rows
 
 
 @dataclass
@@ -63,7 +62,6 @@ def read_body(
     `ragged` says that other tests stand beside this one, so that rows may end early.
     """
     places = range(start.body, end)
-    sheet = _padded(sheet, places, len(start.headings))
     sample = _sample(sheet, places)
     if not sample:
         return Body()
@@ -94,21 +92,6 @@ def read_body(
     return body
 
 
-def _padded(sheet: Sheet, places: range, width: int) -> Sheet:
-    """Fill up short rows, if leaving off empty cells is the writer's habit, and no slip."""
-    if isinstance(sheet.rows, Lines) or sheet.separator in ("", " "):
-        return sheet
-    rows = {i: sheet.rows[i] for i in places if any(map(is_number, sheet.rows[i]))}
-    lengths = Counter(map(len, rows.values()))
-    # Or else the longer rows may have a decimal comma.
-    has_points = decimal_mark([cell for row in rows.values() for cell in row]) == "."
-    if lengths[width] < 2 or not (has_points or sheet.separator != ","):
-        return sheet
-    short = {i for i, row in rows.items() if lengths[len(row)] >= max(2, _HABIT * len(rows))}
-    padded = [row + [""] * (width - len(row)) * (i in short) for i, row in enumerate(sheet.rows)]
-    return replace(sheet, rows=padded)
-
-
 def _sample(sheet: Sheet, places: range) -> list[list[str]]:
     """Return rows that have a number: the first ones, and others spread over the rest."""
     head = SHORT if len(places) < SHORT else SAMPLED
@@ -131,7 +114,7 @@ def _lengths(
 
 
 def _runs_as_a_clock(cells: list[str]) -> bool:
-    return is_stamp(cells[0]) and len(set(cells)) > 2
+    return any(map(is_stamp, cells[:2])) and len(set(cells)) > 2
 
 
 def _pieces(places: range, worded: list[int] | None) -> Iterator[tuple[range, bool]]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from hsm._remedies import Remedy
 from hsm.errors import InputError
@@ -77,16 +78,14 @@ def candidates(role: Role, headings: Sequence[Heading]) -> list[int]:
     return suggested or [i for i, heading in admitted.items() if role.is_implied_by(heading)]
 
 
-def as_required(roles: Sequence[Role], headings: Sequence[Heading]) -> list[Role]:
-    """Return the roles, with those no longer required that these headings make up for."""
-    spared = {
-        role.name
-        for role in roles
-        for other in roles
-        if role.spared_by == other.name
-        if candidates(other, headings) and not candidates(role, headings)
-    }
-    return [replace(role, required=False) if role.name in spared else role for role in roles]
+def as_required(roles: Sequence[Role], headings: Sequence[Heading]) -> Sequence[Role]:
+    """Return the roles as the first kind of table requires them that these headings fit."""
+    kinds = dict.fromkeys(kind for role in roles for kind in role.kinds)
+    others = ([replace(role, required=kind in role.kinds) for role in roles] for kind in kinds)
+    for each in chain([roles], others) if kinds else ():
+        if all(candidates(role, headings) for role in each if role.required):
+            return each
+    return roles
 
 
 def choose(

@@ -60,8 +60,9 @@ def parse_heading(text: str) -> Heading:
         return Heading(text, text[:VALUE_CHARACTERS], None)
     bare = text.replace("（", "(").replace("）", ")").strip().lstrip("#%").strip()
     # R and MATLAB turn "Force (N)" into a name such as Force..N. or Force_N_
-    if (match := re.fullmatch(r"(.*[^\W_])[._]+([^\W_]+)[._]", bare)) and is_unit(match[2]):
-        return Heading(text, match[1], match[2])
+    match = re.fullmatch(r"(.*?[^\W_])[._]++([^\W_]++(?:[._]s)?)[._]", bare)
+    if match and is_unit(unit := match[2].replace(".", "/")):
+        return Heading(text, match[1], unit)
     match = re.fullmatch(r"(.*?\S)\s*/?\s*[(\[{]([^()\[\]{}]*)[)\]}]", bare)
     if match and (is_unit(match[2]) or not _inner_unit(bare)):
         return Heading(text, match[1].rstrip("/ "), match[2].strip() or None)
@@ -109,7 +110,8 @@ class Role:
     by_unit: bool = False  # as a last resort, a column with a suitable unit serves
     by_elimination: bool = False  # likewise, a column of its kind that no other role can have
     may_repeat: bool = False  # numbered columns are repeats, which share the other columns
-    spared_by: str = ""  # a table that has this other role may lack it, though it is required
+    kinds: tuple[str, ...] = ()  # other kinds of table, which have other roles required, as this is
+    holds_on: bool = False  # it may be written only where it changes, as merged cells are saved
     is_result: bool = False  # the file's own result, which is only compared with ours
     unless: str = ""  # a pattern for a heading's text that rules it out
     names: tuple[str, ...] = ()  # cells that may be names here, though elsewhere they sum rows up

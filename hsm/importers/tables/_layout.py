@@ -4,8 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from itertools import pairwise
 from operator import ne
 
 from hsm._remedies import Remedy
@@ -14,31 +12,18 @@ from hsm.importers.tables._cells import SHORT, Sheet
 from hsm.importers.tables._columns import Given, as_required, candidates
 from hsm.importers.tables._headings import (
     UNIT_COLUMNS,
-    UNIT_WORD,
     Heading,
     Role,
     is_unit,
     parse_heading,
 )
-from hsm.importers.tables._lines import Lines
-from hsm.importers.tables._numbers import is_missing, is_number
+from hsm.importers.tables._lines import Lines, is_a_value
+from hsm.importers.tables._numbers import is_number
 from hsm.importers.tables._stated_facts import designations
-from hsm.inputs.units import factor, unit_key
+from hsm.inputs.units import factor
 
-TEST_WORD = re.compile(
-    r"test|run|indent(ation)?|specimen|sample|versuch|pr.fung|messung|probe|essai|prova|ensayo",
-    re.I,
-)
-UNNAMED = "columns "  # begins the name of a test that stands beside others without a title
-_TREATMENT = re.compile(r"raw|roh|brut|grezz|[ck]orr|filt|smooth|mean|av[eg]|fit|net|std", re.I)
-_WITH_UNIT = re.compile(r"([-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)")
-_UNIT_FIELD = re.compile(rf"{UNIT_WORD}\s*[:=\t](.*)", re.I)
-_ALL_IN = re.compile(
-    r"(?i)\b(all|alle|readings|values|diagonals|diameters)( \w+){0,2} in (\S+?)\W*$"
-)
 _NO_LABEL = re.compile(rf"\W*|[(\[].*|text|name|{'|'.join(UNIT_COLUMNS)}", re.I)
-_PREAMBLE, _SAMPLED = 60, 50  # lines above a header, and of a long table, that may state a unit
-_MOST_WITH_UNITS = 200_000  # rows that may have a unit after each value, which is slow to read
+_COPIED = 50  # headers from the top, of which others may be damaged copies
 _NUMBERED = 6  # rows, with the header, that show a running number
 
 
@@ -61,7 +46,7 @@ def headers(sheet: Sheet, roles: Sequence[Role], worded: list[int]) -> list[Star
         row = sheet.rows[index]
         if len(row) < fewest or is_number(row[0]):
             continue
-        if is_number(row[-1]) and not _gap(row):
+        if (is_number(row[-1]) and not _gap(row)) or "=" in row:
             continue
         if len(row) - sum(map(is_number, row)) < fewest:
             continue
@@ -72,7 +57,7 @@ def headers(sheet: Sheet, roles: Sequence[Role], worded: list[int]) -> list[Star
             starts.append(start)
         elif len(row) > 2 and not any(map(is_number, row)):
             others.append(start)
-    whole = {tuple(sheet.rows[start.row]) for start in starts[:_SAMPLED]}
+    whole = {tuple(sheet.rows[start.row]) for start in starts[:_COPIED]}
     starts += [start for start in others if _is_damaged_copy(sheet, start, whole)]
     return sorted(starts, key=lambda start: start.row)
 
@@ -101,6 +86,10 @@ def _start_at(sheet: Sheet, index: int, roles: Sequence[Role]) -> Start:
     units = sheet.rows[below] if below > index else []
     # A heading that is merged with the cell under it stands in both.
     units = ["" if [x] == sheet.rows[index][i : i + 1] else x for i, x in enumerate(units)]
+    if numbered := _with_numbered_parts(headings, units):
+        headings, units = numbered, ["" if is_number(cell) else cell for cell in units]
+        if not any(units):
+            return Start(index, below + 1, headings)
     if any(map(is_number, units)):
         units = units[: _gap(sheet.rows[index])]
     # Under two rows of headings, pandas gives the name of the first column a row of its own.
@@ -113,8 +102,27 @@ def _start_at(sheet: Sheet, index: int, roles: Sequence[Role]) -> Start:
         for place, unit in enumerate(units[: len(headings)]):
             unit = unit if unit == "%" else unit.lstrip("#").strip("()[] ").removeprefix("% ")
             if unit not in ("", "-"):
-                headings[place] = _with_unit(headings[place], unit)
+                headings[place] = with_unit(headings[place], unit)
     return Start(index, below + 1, headings)
+
+
+def _with_numbered_parts(headings: list[Heading], below: list[str]) -> list[Heading] | None:
+    """Give a heading that spans the numbers 1, 2 and so on to each of their columns."""
+    places = [i for i, cell in enumerate(below) if is_number(cell)]
+    first = places[0] if places else 0
+    if (
+        len(places) < 2
+        or first >= len(headings)
+        or any(x.text for x in headings[first + 1 : places[-1] + 1])
+    ):
+        return None
+    if below[first : places[-1] + 1] != [str(n + 1) for n in range(len(places))]:
+        return None
+    whole = headings[first]
+    parts = [
+        Heading(f"{whole.text} {below[i]}", f"{whole.name} {below[i]}", whole.unit) for i in places
+    ]
+    return [*headings[:first], *parts, *headings[places[-1] + 1 :]]
 
 
 def _header_row(sheet: Sheet, index: int, roles: Sequence[Role]) -> list[str]:
@@ -178,7 +186,7 @@ def _is_row_of_units(units: list[str], headings: list[Heading], roles: Sequence[
     return not any(i < len(units) and not _NO_LABEL.fullmatch(units[i]) for i in labels)
 
 
-def _with_unit(heading: Heading, unit: str) -> Heading:
+def with_unit(heading: Heading, unit: str) -> Heading:
     """Give a heading the unit that the file states elsewhere. Two that differ make no unit."""
     if heading.unit and (
         factor(heading.unit, unit) == 1 or not (is_unit(unit) or designations([unit]))
@@ -190,7 +198,7 @@ def _with_unit(heading: Heading, unit: str) -> Heading:
 
 def bare_start(sheet: Sheet, roles: Sequence[Role], given: dict[str, Given]) -> list[Start]:
     """Find a table whose header does not name the roles, by the commonest shape of its rows."""
-    shapes = [tuple(map(is_number, row)) for row in sheet.rows[: 5 * SHORT]]
+    shapes = [tuple(map(is_a_value, row)) for row in sheet.rows[: 5 * SHORT]]
     counts = Counter(shape for shape in shapes if len(shape) > 1 and any(shape))
     if not counts:
         return []
@@ -198,7 +206,7 @@ def bare_start(sheet: Sheet, roles: Sequence[Role], given: dict[str, Given]) -> 
     first = shapes.index(shape)
     # R writes no heading over the names of the rows.
     texts = [(False,) * len(shape), (False,) * (len(shape) - (len(shape) > 2 and not shape[0]))]
-    near = range(max(first - 4, 0), first)
+    near = [i for i in range(max(first - 4, 0), first) if "".join(sheet.rows[i]).strip("-=:")]
     above = [i for i in near if shapes[i] == texts[0]] or [i for i in near if shapes[i] == texts[1]]
     if not above:
         if not given:
@@ -213,155 +221,3 @@ def bare_start(sheet: Sheet, roles: Sequence[Role], given: dict[str, Given]) -> 
     start = _start_at(sheet, above[-2 if has_units else -1], roles)
     lacking = [parse_heading("")] * (len(shape) - len(start.headings))
     return [replace(start, headings=[*lacking, *start.headings])]
-
-
-def with_stated_units(
-    sheet: Sheet, start: Start, end: int, roles: Sequence[Role]
-) -> tuple[Sheet, Start]:
-    """Move into the headings a unit that stands after each value, in a column, or above."""
-    short = isinstance(sheet.rows, list)
-    if short and any(role.keys == UNIT_COLUMNS for role in roles):  # each row's unit is read
-        sheet, start = _with_column_of_units(sheet, start, end)
-    headings = list(start.headings)
-    body = sheet.rows[start.body : min(end, start.body + (SHORT if short else _SAMPLED))]
-    valued = {i: role for role in roles if not role.is_text for i in candidates(role, headings)}
-    above = ["\t".join(row) for row in sheet.rows[max(start.row - _PREAMBLE, 0) : start.row]]
-    above += sheet.extras.fields
-    for place, role in valued.items():
-        if len(sheet.rows) < _MOST_WITH_UNITS and (
-            unit := _unit_after_values(_filled(body, place))
-        ):
-            headings[place] = _with_unit(headings[place], unit)
-            sheet = _without_suffix(sheet, range(start.body, end), place, unit)
-        units = _units_beside(body, start.headings, place, role)
-        units += _units_above(above, role, general=not start.headings[place].unit)
-        units += sorted(
-            x for x in sheet.extras.suffixes.get(place, ()) if unit_key(x) in role.units
-        )
-        if start.row and not (units or headings[place].unit):
-            units = _unit_over(sheet.rows[start.row - 1], place, valued)
-        headings[place] = reduce(_with_unit, units, headings[place])
-    return sheet, replace(start, headings=headings)
-
-
-def _with_column_of_units(sheet: Sheet, start: Start, end: int) -> tuple[Sheet, Start]:
-    """Where each row has its own unit after its values, move those to a new last column."""
-    if any(heading.key in UNIT_COLUMNS for heading in start.headings):
-        return sheet, start
-    rows, width, moved = list(sheet.rows), len(start.headings), False
-    for index in range(start.body, end):
-        found = [_WITH_UNIT.fullmatch(cell) for cell in rows[index]]
-        units = {each[2] for each in found if each and is_unit(each[2])}
-        if len(units) == 1 and len(found) <= width and not any(map(is_number, rows[index])):
-            cells = [
-                x[1] if x and x[2] in units else cell
-                for x, cell in zip(found, rows[index], strict=True)
-            ]
-            rows[index], moved = [*cells, *[""] * (width - len(cells)), *units], True
-    headings = [*start.headings, *[parse_heading("unit")] * moved]
-    return replace(sheet, rows=rows), replace(start, headings=headings)
-
-
-def _filled(rows: Sequence[list[str]], place: int) -> list[str]:
-    return [row[place] for row in rows if place < len(row) and not is_missing(row[place])]
-
-
-def _unit_after_values(cells: list[str]) -> str | None:
-    """Return the unit that follows every number of a column, as in "12.5 kN"."""
-    found = [_WITH_UNIT.fullmatch(cell) for cell in cells if re.search(r"\d", cell)]
-    units = {each[2] if each else "" for each in found}
-    unit = units.pop() if len(units) == 1 else ""
-    return unit if is_unit(unit) or designations([unit]) else None
-
-
-def _without_suffix(sheet: Sheet, indices: range, place: int, suffix: str) -> Sheet:
-    rows = [list(row) for row in sheet.rows]
-    for index in indices:
-        if place < len(rows[index]):
-            rows[index][place] = rows[index][place].removesuffix(suffix).strip()
-    return replace(sheet, rows=rows)
-
-
-def _units_beside(
-    body: Sequence[list[str]], headings: list[Heading], place: int, role: Role
-) -> list[str]:
-    """Read a column "Unit". Of several such columns, each is about the value before it."""
-    columns = [i for i, heading in enumerate(headings) if heading.key in UNIT_COLUMNS]
-    own = [i for i in columns if len(columns) == 1 or i == place + 1]
-    cells = {cell for i in own for cell in _filled(body, i)}
-    any_serves = not role.units and len(columns) > 1
-    return sorted(cell for cell in cells if any_serves or unit_key(cell) in role.units)
-
-
-def _unit_over(row: list[str], place: int, valued: dict[int, Role]) -> list[str]:
-    """Read the cell above a heading, which may span its like, as "Diagonals (µm)" spans two."""
-    units = valued[place].units
-    while not "".join(row[place : place + 1]) and place - 1 in valued:
-        if valued[place := place - 1].units != units:
-            return []
-    cell = "".join(row[place : place + 1])
-    unit = cell if is_unit(cell) else parse_heading(cell).unit or ""
-    return [unit] if unit_key(unit) in units and not re.search(r"\d", "".join(row)) else []
-
-
-def _units_above(lines: list[str], role: Role, general: bool) -> list[str]:
-    """Read such as "Force unit: mN", and if `general`, also "Units: s, N, µm" and "all in µm"."""
-    texts = [found[3] for found in map(_ALL_IN.search, lines) if found and general]
-    for found in filter(None, map(_UNIT_FIELD.search, lines)):
-        name = re.search(r"\w(.*\w)?", found.string[: found.start()])
-        if role.is_named_by(parse_heading(name[0])) if name else general:
-            texts.append(found[1])
-    words = re.split(r"[\s,;]+", " ".join(texts))
-    return [word for word in dict.fromkeys(words) if unit_key(word) in role.units]
-
-
-def side_by_side(sheet: Sheet, start: Start, roles: Sequence[Role]) -> dict[str, dict[str, int]]:
-    """Return the columns of each test by its name, if each has all that are required."""
-    found = {role.name: candidates(role, start.headings) for role in roles}
-    needed = [found[role.name] for role in roles if role.required and not role.is_text]
-    repeated = [found[role.name] for role in roles if role.may_repeat and found[role.name][1:]]
-    if repeated and _are_numbered(start.headings, repeated[0]):
-        needed = repeated
-    count = len(needed[0])
-    # The same quantity in two units is one test.
-    in_one_unit = all(len({start.headings[i].unit for i in places}) == 1 for places in needed)
-    if count < 2 or any(len(places) != count for places in needed) or not in_one_unit:
-        return {}
-    own = {name: places for name, places in found.items() if len(places) == count}
-    shared = {name: places[0] for name, places in found.items() if len(places) == 1}
-    tests = [{name: places[n] for name, places in own.items()} for n in range(count)]
-    names = _test_names(sheet, start, needed, [sorted(test.values()) for test in tests])
-    return {name: shared | test for name, test in zip(names, tests, strict=False)}
-
-
-def _are_numbered(headings: list[Heading], places: list[int]) -> bool:
-    return all(headings[i].words[-1:] == [str(n)] for n, i in enumerate(places, 1))
-
-
-def _test_names(
-    sheet: Sheet, start: Start, needed: list[list[int]], tests: list[list[int]]
-) -> list[str]:
-    """Name the tests that have these columns, or return no name if they are no separate tests."""
-    labels = [{_label(start.headings, places, n) for places in needed} for n in range(len(tests))]
-    apart = all(left[-1] < right[0] for left, right in pairwise(tests))
-    alike = all(len(each) == 1 for each in labels)
-    # Columns are paired by their place or by a number or letter, never by "raw" or "corrected".
-    if not (apart or alike) or any(map(_TREATMENT.search, set.union(*labels))):
-        return []
-    above, names = sheet.rows[start.row - 1] if start.row else [], []
-    for label, places in zip(labels, tests, strict=True):
-        titles = [*(label if alike else ()), *above[places[0] : places[-1] + 1]]
-        names.append(next(filter(None, titles), ""))
-    if len(set(names) - {""}) == len(tests):
-        return names
-    return [f"{UNNAMED}{', '.join(str(i + 1) for i in places)}" for places in tests]
-
-
-def _label(headings: list[Heading], places: list[int], number: int) -> str:
-    """Return what sets a heading apart from the others of its role, such as "run A"."""
-    words = [re.findall(r"[^\W\d_]+|\d+", headings[i].name) for i in places]
-    shared = set.intersection(*map(set, words))
-    if not (own := [word for word in words[number] if word not in shared]):
-        return ""
-    before = words[number][: words[number].index(own[0])][-1:]
-    return " ".join([*filter(TEST_WORD.fullmatch, before), *own])

@@ -77,7 +77,12 @@ class Lines(Sequence[list[str]]):
         opens = re.compile(rf'(^|{re.escape(self.separator)})"([^"]|"")*$')
         odd = np.flatnonzero(self._counts(b'"', 0, len(self)) % 2).tolist()
         for first, last in pairwise(odd):
-            if last - first < _LONGEST_QUOTE and opens.search(self.text(first)):
+            line = self.text(first)
+            if (
+                last - first < _LONGEST_QUOTE
+                and opens.search(line)
+                and _quotes(line, self.separator)
+            ):
                 cell = " ".join(map(self.text, range(first, last + 1)))
                 self._rejoined |= dict.fromkeys(range(first, last + 1), "") | {first: cell}
 
@@ -233,6 +238,11 @@ def _aligned(line: str) -> list[str]:
     return [cell for each in parted for cell in each]
 
 
+def _quotes(line: str, separator: str) -> bool:
+    """Whether a line has quotation marks that are not ditto marks, each in a cell of its own."""
+    return line.count('"') > line.split(separator).count('"') or line.endswith('"')
+
+
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         if not re.search(r"[^\d\s.,eE+-]", line):
@@ -243,7 +253,7 @@ def _split(line: str, separator: str) -> list[str]:
         word = r'"[^"]*"|[^\s(\[]+(?: (?:/ ?|in )[^\s(\[]+| ?[(\[][^)\]]{0,80}[)\]])*|\S+'
         cells = re.findall(word, line.strip().lstrip("#%"))
         return [cell.strip('"') for cell in cells]
-    if separator and '"' in line:
+    if separator and '"' in line and _quotes(line, separator):
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator or "\t")

@@ -13,14 +13,17 @@ from hsm.importers.tables import _layout as layout
 from hsm.importers.tables._account import ColumnAccount
 from hsm.importers.tables._body import read_body
 from hsm.importers.tables._cells import GUESSED_LETTERS, Sheet, read_sheets
-from hsm.importers.tables._channel_sheets import with_channels_joined
 from hsm.importers.tables._columns import Choice, Given, as_required, parse_columns
-from hsm.importers.tables._extras import lines_named, listed
+from hsm.importers.tables._extras import lines_named, listed, quoted
 from hsm.importers.tables._fields import Known, as_lines, field_notes
 from hsm.importers.tables._headings import Role, is_unit
 from hsm.importers.tables._numbers import is_number
-from hsm.importers.tables._rearranged import TURNED, rearranged
 from hsm.importers.tables._rows import unnumbered_tail
+from hsm.importers.tables._stated_units import with_stated_units
+from hsm.importers.tables.layouts._channel_sheets import with_channels_joined
+from hsm.importers.tables.layouts._rearranged import TURNED, rearranged
+from hsm.importers.tables.layouts._shorthand import written_out
+from hsm.importers.tables.layouts._side_by_side import side_by_side
 from hsm.model import Array
 
 _PREAMBLE = 2000  # lines above a header that may still be about its table
@@ -120,9 +123,11 @@ def find_tables(
     if not any(starts) and (together := with_channels_joined(sheets, roles)) is not sheets:
         sheets, (worded, starts) = together, _headers(together, roles)
     if not (any(starts) or given):
+        # Seen sideways, the usual kind of table may look like another.
+        usual = [replace(role, kinds=()) for role in roles]
         for i, sheet in enumerate(sheets):
             for other in rearranged(sheet):
-                if not starts[i] and (own := layout.headers(other, roles, [])):
+                if not starts[i] and (own := layout.headers(other, usual, [])):
                     sheets[i], starts[i] = other, own
     # A workbook's other sheets, such as its settings, are passed over if any has a header.
     others = [s for s, own in zip(sheets, starts, strict=True) if any(starts) and not own]
@@ -206,6 +211,26 @@ def _unread(path: Path, sheet: Sheet, rows: int, error: InputError) -> Unread:
     return Unread(sheet.name, rows, InputError(f"{_where(path, sheet.name)}: {error}{turned}"))
 
 
+def _fill_down(table: Table, role: str) -> None:
+    """Give the empty cells of a column the value above, if they are too many to be slips."""
+    texts, numbers = table.texts.get(role), table.numbers.get(role, np.empty(0))
+    written = np.flatnonzero([*map(bool, texts)] if texts else is_present(numbers))
+    if 0 not in written or 2 * len(written) > len(table.lines):
+        return
+    rows = np.repeat(written, np.diff([*written, len(table.lines)]))
+    if texts:
+        table.texts[role] = [texts[row] for row in rows]
+    else:
+        table.numbers[role] = numbers[rows]
+    table.notes.append(f"a row without its {role} is taken to have that of the row above")
+
+
+def pooling_notes(tables: Sequence[Table]) -> list[str]:
+    """Name tables that count together though their titles differ, as "As found" and "As left"."""
+    titles = [quoted(title) for title in dict.fromkeys(t.title or t.sheet for t in tables) if title]
+    return [f"the tables {listed(titles)} count together"] * bool(titles[1:])
+
+
 def _shape(row: list[str]) -> list[bool]:
     return [is_number(cell) for cell in row if cell]
 
@@ -283,7 +308,7 @@ class _Tables:
             return {"": self.given}
         tests = {
             name: {role: self._item(start, role, place) for role, place in columns.items()}
-            for name, columns in layout.side_by_side(self.sheet, start, self.roles).items()
+            for name, columns in side_by_side(self.sheet, start, self.roles).items()
         }
         return tests or {"": self.given}
 
@@ -294,7 +319,8 @@ class _Tables:
 
     def _read(self, start: layout.Start, end: int, given: dict[str, Given], beside: bool) -> Table:
         roles = as_required(self.roles, start.headings)
-        sheet, start = layout.with_stated_units(self.sheet, start, end, roles)
+        sheet = written_out(self.sheet, range(start.body, end), len(start.headings))
+        sheet, start = with_stated_units(sheet, start, end, roles)
         body = read_body(sheet, start, end, self.worded, roles, given, self.unit, beside)
         are_plain = all(_IN_ANY_CODE_PAGE.fullmatch(x) for xs in body.texts.values() for x in {*xs})
         table = Table(
@@ -312,6 +338,9 @@ class _Tables:
         if not table.lines:
             return table
         table = self._without_unnumbered_tail(table)
+        for role in roles:
+            if role.holds_on and role.name in table.choices:
+                _fill_down(table, role.name)
         account = ColumnAccount(
             sheet, start.headings, table.lines, table.choices, roles, given, self.known
         )

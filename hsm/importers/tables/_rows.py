@@ -16,7 +16,7 @@ _SUMMARY = re.compile(
     r"|(ref(erence|\.)?|assigned|certified|nominal|target)\W*values?"
     r"|mittel(wert)?|mw|summe|spannweite|standardabweichung|referenzwert|moyenne|.cart.type|.tendue"
     r"|de r.f.rence|di riferimento|de referencia|medi[ao]|promedio|m.[sx]+imo|m.nimo|est.ndar"
-    r"|all|(?-i:[sσ])|overall|combined|gesamt|asignado|assegnato"
+    r"|all|(?-i:[sσ])|overall|birge.ratio|combined|gesamt|asignado|assegnato"
     r"|gemiddelde|.rednia|pr.m.r|ortalama|среднее|平均.?|평균)"
     r"(\W*(value|pond.r\w+|pesata|of \d+))?\W*(\(.*\))?",
     re.I,
@@ -26,7 +26,7 @@ _FOOTER_KEY = re.compile(
     r"(?i:(operator|date|datum|temperature?|humidity|count|number of|anzahl|comments?|remarks?"
     r"|notes?|source|signature|page|pr.fer|bemerkung(en)?"
     r"|(export|print|creat|check|approv)ed|\w+ by|segment|phase)\b.*)"
-    r"|n|[^\d]*[:=]|\[\d+( rows .*)?"  # the last is pandas' count of the rows
+    r"|n|[^\d]*[:=]|\[\d+( rows.*)?"  # the last is pandas' count of the rows
 )
 # What begins a row under the header that has a number for each channel.
 _SETTING = re.compile(

@@ -14,7 +14,7 @@ from hsm.errors import InputError
 from hsm.importers._imprint_scales import RowScales, Statement, statement
 from hsm.importers._readings import reading_tables
 from hsm.importers.tables._extras import listed, quoted
-from hsm.importers.tables._reader import Table, notes_of
+from hsm.importers.tables._reader import Table, notes_of, pooling_notes
 from hsm.inputs.units import LENGTH, unit_key
 from hsm.standards.scales import parse_scale
 
@@ -37,6 +37,7 @@ def evaluate_readings(
     several = len(set(map(_name, tables))) > 1
     rows = [row for table in tables for row in _rows(table, path, scale, _name(table) * several)]
     groups, notes = _groups(rows), notes_of(tables)
+    notes += pooling_notes(tables) * (not groups[1:])
     notes += [
         f"the mean of {each['mean']:.4g} {each['scale']} is of values that are {each['range']:.3g} "
         "apart; if they are of several blocks, name those in a column `block`"

@@ -46,6 +46,11 @@ def require_whole(given: References, scale: Scale) -> None:
     depths_um = [reference for reference, _ in given.depths_um]
     if depths_um and (span_um := max(depths_um) - min(depths_um)) < _LEAST_SPAN_UM:
         raise InputError(f"the table's depths span only {span_um:.3g} µm: check the unit")
+    indicated_um = [indicated for _, indicated in given.depths_um]
+    if depths_um and not 0.1 < (times := (max(indicated_um) - min(indicated_um)) / span_um) < 10:
+        raise InputError(
+            f"the indicated depths are {times:.4g} times the reference's: check the units"
+        )
 
 
 def cycle(entries: Sequence[Entry], due: str) -> VerifiedPart:

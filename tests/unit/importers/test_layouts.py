@@ -27,6 +27,8 @@ POINTS = [(*level, x) for level, own in zip(LEVELS, REPEATS, strict=True) for x 
         "k = 2\nLab,Value\nA,45.10(30)\nB,45.2(3)\n",
         "Lab,Value,U\nA,45.1,+/- 0.3\nB,45.2,+/-0.3\n",
         '"value" "U"\n"A" 45.1 0.3\n"B" 45.2 0.3\n',
+        ",A,B\nMean (HRC),45.1,45.2\nU (k=2),0.3,0.3\n",
+        "Lab,Value,Messunsicherheit U\nA,45.1,0.3\nB,45.2,0.3\nBirge ratio,0.5,\n",
         ",value,U\nA,45.1,0.3\nB,45.2,0.3\n",
         "Uczestnik;Twardość;U\nA;45,1;0,3\nB;45,2;0,3\n",
         "Teilnehmer;Härtewert in HRC;U in HRC\nA;45,1;0,3\nB;45,2;0,3\n",
@@ -73,6 +75,7 @@ def test_what_a_comparison_leaves_open_is_not_guessed(file, content, cause):
     ("content", "note"),
     [
         ("Lab,Twardość,U\nA,45.1,0.3\nB,45.2,0.3\n", "'Twardość' is taken for the value"),
+        ("Lab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nC,45.3,0.03\n", "C's uncertainty is so small"),
         ("Lab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nC,54.3,0.3\n", "C's 54.3 is far from"),
         ("Lab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nA,45.5,0.3\nB,45.6,0.3\n", "of several blocks"),
         ("Lab,Value,U\nBäck,45.1,0.3\nB,45.2,0.3\n".encode("cp1252"), "Windows-1252"),
@@ -103,8 +106,17 @@ def test_doubts_about_a_comparison_are_named(file, content, note):
             for v in (15, 30)
         ),
         "Vfa      taa  Result\n" + "".join("{} µm/s  {} s  {} HRC\n".format(*x) for x in POINTS),
+        text(["speed", "t_aa", "HRC"], [[f"{v} micron/s", f"{t} sec", x] for v, t, x in POINTS]),
+        text(["v_fa..µm.s.", "t_aa..s.", "HRC"], POINTS),
+        text(
+            ["v_fa", "t_aa", "HRC"],
+            [[v if n % 4 == 0 else '"', *x] for n, (v, *x) in enumerate(POINTS)],
+            "\t",
+        ),
+        "v_fa;t_aa;Hardness;\nµm/s;s;1;2\n"
+        + text([15, 1, 64.1, 64.2], np.hstack([LEVELS, REPEATS])[1:].tolist()),
+        "v_fa,t_aa = 1 s,t_aa = 2 s\n15,64.1,63.9\n15,64.2,63.8\n30,64.3,64.05\n30,64.4,64.15\n",
     ],
-    ids=["names", "repeats", "scale", "hardness", "merged", "titles", "lined up"],
 )
 def test_a_sweep(file, content):
     campaign, _ = read_campaign(file(content))
@@ -116,6 +128,37 @@ def test_a_sweeps_columns_are_repeats_only_if_they_are_numbered(file):
     names = ["v_fa", "t_aa", "Hardness left", "Hardness right"]
     with pytest.raises(InputError, match="could each be hardness"):
         read_campaign(file(text(names, np.hstack([LEVELS, REPEATS]).tolist())))
+
+
+def test_a_name_of_two_words_between_spaces(file):
+    reports, _ = read_reports(file("Lab Value U\nPTB 45.1 0.3\nNIM China 45.2 0.3\n"))
+    assert [(x.lab, x.value) for x in reports] == [("PTB", 45.1), ("NIM China", 45.2)]
+
+
+def test_an_unused_column_that_parts_the_rows_says_so(file):
+    rows = [[*x, "AB"[n % 2]] for n, x in enumerate(POINTS)]
+    notes = read_campaign(file(text(["v_fa", "t_aa", "HRC", "Anvil"], rows)))[1].notes
+    assert notes == ["columns not used: 'Anvil' (it parts the rows into 2 groups)"]
+
+
+def test_tables_under_other_titles_that_count_together_are_named(file):
+    def twice(table):
+        return file(f"As found\n{table}\nAs left\n{table}")
+
+    note = ["the tables 'As found', 'As left' count together"]
+    assert read_references(twice("quantity,reference (N)\nF,1471.2\n")).notes == note
+    assert evaluate_readings(twice("d1 (um),d2 (um)\n202,204\n"), "HV 10")["notes"] == note
+
+
+def test_a_load_that_is_written_where_it_changes(file):
+    content = "Load (kgf),d1 (um),d2 (um)\n10,203,203\n,203,203\n30,203,203\n,203,203\n"
+    groups = evaluate_readings(file(content), "HV")["groups"]
+    assert [(x["scale"], x["counted"]) for x in groups] == [("HV 10", 2), ("HV 30", 2)]
+
+
+def test_a_remark_after_named_values_is_reported(file):
+    content = "Block 7\nd1 = 202 um, d2 = 204 um\nd1 = 203 um, d2 = 203 um on a pore\n"
+    assert "'on a pore' on line 3" in evaluate_readings(file(content), "HV 10")["notes"][0]
 
 
 def test_rows_that_were_pasted_twice_are_named(file):
@@ -139,6 +182,9 @@ def formatted(number_format, names=("d1", "d2")):
     [
         "No\td1 x d2 (µm)\n1\t202 x 204\n2\t203 × 203\n",
         "Empreinte;Diagonale n°1 en µm;Diagonale n°2 en µm\n1;202;204\n",
+        "No.,Diagonal (µm),\n,1,2\n1,200,206\n2,206,200\n",
+        "Block 7\n1) d1 = 202 µm, d2 = 204 µm\n2) d1 = 203,0 µm, d2 = 203,0 µm\n",
+        "1st diag. (um),2nd diag. (um)\n202,204\n",
         "all readings in µm\nd1,d2\n202,204\n",
         "No  d1 (um)  d2 (um)  Remark\n1   202      204\n2   203      203      a dark edge\n",
         "No,d1 (micras),d2 (micras)\n1,202,204\n2,203,203\ns,0.7,0.7\n",
@@ -217,6 +263,13 @@ DEPTHS_UM = [(0, 0), (100.02, 100.05)]
         text(["Force", "Reference (N)"], FORCES_N)
         + "\nDepth\n"
         + text(["Reference (um)", "Indicated (um)"], DEPTHS_UM),
+        text(["F0 before (N)", "F (N)", "F0 after (N)"], [[98.11, 1471.2, 98.15]])
+        + "\n"
+        + text(["Reference (um)", "Indicated (um)"], DEPTHS_UM),
+        "F0 before (N),F (N),F0 after (N),Ref (um),Ind (um)\n"
+        "98.11,1471.2,98.15,0,0\n,,,100.02,100.05\n",
+        "quantity,reference,indicated,unit\nF0 initial,98.11,,N\nF #1,1471.2,,\nF0 final,98.15,,\n"
+        "depth,0,0,um\ndepth,100.02,100.05,\n",
         "quantity, unit, reference, indicated\nF0, N, 98.11\nF, N, 1471.2\nF0, N, 98.15\n"
         "depth, um, 0, 0\ndepth, um, 100.02, 100.05\n",
     ],
@@ -248,3 +301,10 @@ def test_depths_that_prove_little_are_named(file):
     in_mm = References(depths_um=[(0, 0), (0.1, 0.1009), (0.2, 0.2015)])
     with pytest.raises(InputError, match=r"span only 0\.2 µm"):
         require_whole(in_mm, parse_scale("HRC"))
+    with pytest.raises(InputError, match="1000 times the reference's"):
+        require_whole(References(depths_um=[(0, 0), (100, 1e5), (200, 2e5)]), parse_scale("HRC"))
+
+
+def test_a_force_that_is_missing_from_its_column_is_refused(file):
+    with pytest.raises(InputError, match=r"line 3: needs a value under F$"):
+        read_references(file("F0 before (N),F (N),F0 after (N)\n98.1,1471.2,98.1\n98.1,,98.1\n"))

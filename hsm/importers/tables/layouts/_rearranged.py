@@ -15,15 +15,17 @@ from hsm.importers.tables._stated_facts import coverage_factors
 TURNED = "the headings stand in the first column, so a line here means a column"
 _MOST_TURNED = 20  # rows of a table that is read sideways
 _SETTING = re.compile(r"\W*([^\W\d][^:=]{0,60}?) ?[:=] ?(\d[\d.,]*) ?(\S*)")  # "V_fa = 15 µm/s"
+_NAMED = re.compile(r"\b([^\W\d]\w{0,20}) ?[:=] ?(-?\d+(?:[.,]\d+)?) ?([^\W\d]{0,10})")
 
 
 def rearranged(sheet: Sheet) -> Iterator[Sheet]:
-    """Yield the sheet with its pairs apart, its settings as columns, or its rows as columns."""
+    """Yield the sheet in each other way that suits it."""
     if isinstance(sheet.rows, Lines):
         return
     sheet = replace(sheet, extras=replace(sheet.extras, suffixes={}))  # their columns would move
     if not sheet.extras.hidden_columns:
-        yield from filter(None, (_pairs_apart(sheet), _settings_as_columns(sheet)))
+        views = _pairs_apart, _settings_as_columns, _levels_as_columns, _named_values_as_rows
+        yield from filter(None, (view(sheet) for view in views))
     if sheet.separator != " ":
         yield from filter(None, [_turned(sheet)])
 
@@ -91,9 +93,47 @@ def _settings_as_columns(sheet: Sheet) -> Sheet | None:
     return replace(sheet, rows=rows)
 
 
+def _levels_as_columns(sheet: Sheet) -> Sheet | None:
+    """Make a column of levels and one of results of each that is headed such as "t_aa = 1 s"."""
+    levels: dict[int, re.Match[str]] = {}
+    rows = []
+    for row in sheet.rows:
+        found = {i: x for i, cell in enumerate(row) if (x := _SETTING.fullmatch(cell))}
+        if is_header := len(found) > 1 == len({(x[1], x[3]) for x in found.values()}):
+            levels = found
+        rows.append(cells := list(row))
+        for count, (place, level) in reversed([*enumerate(levels.items(), 1)]):
+            if is_header:
+                cells[place : place + 1] = f"{level[1]} ({level[3]})", f"result {count}"
+            elif place < len(row):
+                cells.insert(place, level[2])
+    return replace(sheet, rows=rows) if levels else None
+
+
+def _named_values_as_rows(sheet: Sheet) -> Sheet | None:
+    """Make a table of lines such as "d1 = 203 µm, d2 = 202 µm". The line above is its header."""
+    lines = [(sheet.separator or " ").join(row) for row in sheet.rows]
+    found = {i: pairs for i, line in enumerate(lines) if (pairs := _NAMED.findall(line))[1:]}
+    headers = {tuple(f"{name} ({unit})" for name, _, unit in pairs) for pairs in found.values()}
+    if len(found) < 2 or len(headers) > 1 or not (first := min(found)):
+        return None
+    # The rest of a line may say something of it, so it stays in a column of remarks.
+    rests = {i: _NAMED.sub("", lines[i]).strip(",;\t ") for i in found}
+    rests = {i: rest for i, rest in rests.items() if re.search(r"[^\W\d]{2}|\*", rest)}
+    rows = [
+        [*(value for _, value, _ in found[i]), rests.get(i, "")]
+        if i in found
+        else [line] * bool(line)
+        for i, line in enumerate(lines)
+    ]
+    rows[first - 1] = [*headers.pop(), "remark"]
+    extras = replace(sheet.extras, fields=(*sheet.extras.fields, lines[first - 1]))
+    return replace(sheet, rows=rows, separator="\t", extras=extras)
+
+
 def _turned(sheet: Sheet) -> Sheet | None:
     """Turn the one block of rows that have several values. The other lines become fields."""
-    wide = [i for i, row in enumerate(sheet.rows) if sum(map(bool, row)) > 2]
+    wide = [i for i, row in enumerate(sheet.rows) if sum(map(bool, row[1:])) > 1]
     if not 1 < len(wide) <= _MOST_TURNED or wide[-1] - wide[0] >= len(wide):
         return None
     around = [*sheet.rows[: wide[0]], *sheet.rows[wide[-1] + 1 :]]
@@ -110,4 +150,5 @@ def _turned(sheet: Sheet) -> Sheet | None:
     ]
     columns = zip_longest(*sheet.rows[wide[0] : wide[-1] + 1], fillvalue="")
     rows = [list(cells) if any(cells) else [] for cells in columns]
+    rows[0] = [rows[0][0] or "name", *rows[0][1:]] if rows[0] else []  # the corner is often empty
     return replace(sheet, rows=rows, notes=(*sheet.notes, TURNED, *notes), extras=extras)
