@@ -48,7 +48,7 @@ _ROLES = (
         r"((\w+ )?(values?|hardness|results?|mean)\b|(mess|mittel|h(a|ae)rte)?wert"
         r"|h(a|ae)rte\b|ergebnis"
         r"|val(eur|ore?)|dure(te|z+a)|r[ei]sulta|[hxy] ?([ij]|lab)?$"
-        r"|(measured|reported|average)$|h[rvbk]\w{0,2}( \d+)*( \w+)?$)",
+        r"|(measured|reported|average)$|(\d+ )?h[rvbk]\w{0,2}( \d+)*( \w+)?$)",
         by_elimination=True,
         kinds=_LABS_ACROSS,
     ),

@@ -9,7 +9,7 @@ from unicodedata import normalize
 from hsm._remedies import Remedy
 from hsm.analysis.channels._tidy import MISSING
 from hsm.errors import InputError
-from hsm.importers.tables._extras import lines_named
+from hsm.importers.tables._extras import lines_named, listed, quoted
 from hsm.importers.tables._fields import Known
 from hsm.importers.tables._headings import REPEAT, UNIT_COLUMNS, Role, is_unit, parse_heading
 from hsm.importers.tables._reader import Table, notes_of, pooling_notes, read_tables
@@ -106,6 +106,8 @@ def read_references(path: Path) -> References:
 def _add_force_columns(found: References, table: Table, path: Path) -> Table:
     """Take the forces that have a column each. Return the rows that have more."""
     forces_n = {name: table.numbers[name] for name in FORCES if name in table.numbers}
+    if forces_n and any(labels := table.texts.get("quantity", ())):
+        table.notes.append(f"the rows {listed([*map(quoted, labels)])} count as repeats")
     others = [x for role, x in table.numbers.items() if role not in FORCES]
     has_more = [any(math.isfinite(x[row]) for x in others) for row in range(len(table.lines))]
     for row, line in enumerate(table.lines):

@@ -83,7 +83,9 @@ def as_required(roles: Sequence[Role], headings: Sequence[Heading]) -> Sequence[
     kinds = dict.fromkeys(kind for role in roles for kind in role.kinds)
     others = ([replace(role, required=kind in role.kinds) for role in roles] for kind in kinds)
     for each in chain([roles], others) if kinds else ():
-        if all(candidates(role, headings) for role in each if role.required):
+        found = [(role, candidates(role, headings)) for role in each if role.required]
+        # Without their units, such names may head the usual table seen sideways.
+        if all(at and (headings[at[0]].unit or not role.units) for role, at in found):
             return each
     return roles
 

@@ -16,7 +16,7 @@ _SUMMARY = re.compile(
     r"|(ref(erence|\.)?|assigned|certified|nominal|target)\W*values?"
     r"|mittel(wert)?|mw|summe|spannweite|standardabweichung|referenzwert|moyenne|.cart.type|.tendue"
     r"|de r.f.rence|di riferimento|de referencia|medi[ao]|promedio|m.[sx]+imo|m.nimo|est.ndar"
-    r"|all|(?-i:[sσ])|overall|birge.ratio|combined|gesamt|asignado|assegnato"
+    r"|all|(?-i:[sσ])|overall|birge.ratio|nominal|combined|gesamt|asignado|assegnato"
     r"|gemiddelde|.rednia|pr.m.r|ortalama|среднее|平均.?|평균)"
     r"(\W*(value|pond.r\w+|pesata|of \d+))?\W*(\(.*\))?",
     re.I,

@@ -294,6 +294,23 @@ def test_repeats_of_the_forces(file, content):
     assert sorted(read_references(file(content)).forces_n) == sorted(FORCES_N * 2)
 
 
+def test_named_rows_under_the_forces(file):
+    sideways = "quantity,F0 before,F,F0 after\nreference,98.11,1471.2,98.15\nunit,N,N,N\n"
+    assert read_references(file(sideways)).forces_n == FORCES_N
+    rows = [[name, 98.11, 1471.2, 98.15] for name in ("nominal", "reference", "machine")]
+    found = read_references(file(text(["", "F0 before (N)", "F (N)", "F0 after (N)"], rows)))
+    assert found.notes == [
+        "left out as summaries: 'nominal' on line 2",
+        "the rows 'reference', 'machine' count as repeats",
+    ]
+
+
+def test_blocks_side_by_side_under_their_hardness(file):
+    reports, _ = read_reports(file("lab,25 HRC,U,45 HRC,U\nA,25.1,0.3,45.1,0.3\nB,25.2,1,45.2,1\n"))
+    assert len({x.block for x in reports}) == 2
+    assert [x.value for x in reports] == [25.1, 25.2, 45.1, 45.2]
+
+
 def test_depths_that_prove_little_are_named(file):
     rows = [[50, 50.3], [100, 100.3]]
     (note,) = read_references(file(text(["reference (um)", "indicated (um)"], rows))).notes
