@@ -107,7 +107,7 @@ def read_reports(
     reports: list[Report] = []
     of_coverage = [text for table in tables for text in table.remarks if coverage_factors([text])]
     for number, table in enumerate(tables, 1):
-        table = _without_reference(_with_labs(table, path))
+        table = _without_reference(_with_labs(table, path, table.sheet * bool(tables[1:])))
         replace(table, texts={"lab": table.texts["lab"]}).require_complete(path)
         own_name = ", ".join(filter(None, [table.sheet, table.beside])) or table.title
         own_name = (own_name or f"table {number}") if tables[1:] else path.stem
@@ -136,16 +136,14 @@ def read_reports(
     )
 
 
-def _with_labs(table: Table, path: Path) -> Table:
-    """A laboratory's name may stand over its columns, or only in the first row of its blocks."""
+def _with_labs(table: Table, path: Path, sheet: str) -> Table:
+    """A laboratory's name may stand over its columns, on its sheet, or in its first row only."""
     if "lab" not in table.texts:
-        if not table.beside or table.beside.startswith(UNNAMED):
+        if not (lab := table.beside or sheet) or lab.startswith(UNNAMED):
             raise InputError(
                 f"{table.where(path)}: no column of lab; {Remedy.GIVE_COLUMNS} lab=NUMBER"
             )
-        return replace(
-            table, texts=table.texts | {"lab": [table.beside] * len(table.lines)}, beside=""
-        )
+        return replace(table, texts=table.texts | {"lab": [lab] * len(table.lines)}, beside="")
     labs, blocks = _filled(table, "lab"), _blocks(table, "")
     # A name that is merely lost would stand alone.
     is_habit = table.texts["lab"].count("") > 1

@@ -16,7 +16,8 @@ from hsm.importers.tables._reader import Table, notes_of, pooling_notes, read_ta
 from hsm.inputs.units import FORCE, LENGTH, factor, unit_key
 
 FORCES = ("F0 before", "F", "F0 after")
-_REFERENCE = r"(val\w+ d[ei] )?(ref|refer[ea]n\w+|riferimento|reading|messwert)( (value|reading))?"
+_OF = r"( (value|reading|depth|force))?"
+_REFERENCE = rf"(val\w+ d[ei] )?(ref|refer[ea]n\w+|riferimento|reading|messwert|standard){_OF}"
 _READING = rf"({_REFERENCE}|{REPEAT})"
 # Further readings of a force, beside the first
 _REPEATS = [
@@ -42,7 +43,7 @@ _ROLES = (
         ("indicated", "machine"),
         required=False,
         otherwise=r"^(val\w+ )?(indi(ca|qu)\w+|machine|measured|anzeige|angezeigt)"
-        r"( (value|reading))?$|^ind$",
+        rf"{_OF}$|^(ind|uut|dut)$",
         kinds=("depths",),
     ),
     Role("unit", UNIT_COLUMNS, required=False, is_text=True, holds_on=True),
@@ -62,7 +63,7 @@ _QUANTITIES = {
     "F": r"f|f0f1|f?total(test)?(force)?f?|(test)?forcef?|majorload|(gesamt|prüf)?kraft",
     "F0 after": rf"{_PRELIMINARY}(after|final|nach(her)?|après|dopo|después)",
     "F0": _PRELIMINARY,
-    "depth": r"(depth|tiefe|profondeur|profondità|profundidad)(step)?\d*",
+    "depth": r"(depth|tiefe|profondeur|profondità|profundidad)(step|h)?\d*",
 }
 
 
@@ -106,7 +107,8 @@ def read_references(path: Path) -> References:
 def _add_force_columns(found: References, table: Table, path: Path) -> Table:
     """Take the forces that have a column each. Return the rows that have more."""
     forces_n = {name: table.numbers[name] for name in FORCES if name in table.numbers}
-    if forces_n and any(labels := table.texts.get("quantity", ())):
+    labels = table.texts.get("quantity", [])
+    if forces_n and not all(re.search(r"\d", label) for label in labels):
         table.notes.append(f"the rows {listed([*map(quoted, labels)])} count as repeats")
     others = [x for role, x in table.numbers.items() if role not in FORCES]
     has_more = [any(math.isfinite(x[row]) for x in others) for row in range(len(table.lines))]

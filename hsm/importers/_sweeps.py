@@ -46,7 +46,7 @@ _ROLES = (
         _HARDNESS,
         ("hardness",),
         otherwise=r"^(h(a|ae)rte|dure(te|z+a))\b|^(mean )?(hr ?\d* ?[a-z]w?|result)( mean)?$"
-        rf"|^({REPEAT}|result|h|hr ?\d* ?[a-z]w?) \d+$",
+        rf"|^({REPEAT}|result|hr?|hr ?\d* ?[a-z]w?) \d+$",
         by_elimination=True,
         may_repeat=True,
         # Its scatter, or the block's nominal value

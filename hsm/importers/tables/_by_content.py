@@ -41,7 +41,8 @@ def by_elimination(
             index = fitting[0]
             found[role.name] = Given(role.name, index, str(index + 1), None)
             if headings[index].text:
-                notes.append(f"{headings[index].text!r} is taken for the {role.name}")
+                use = "to name the rows" if role.is_text else f"for the {role.name}"
+                notes.append(f"{headings[index].text!r} is taken {use}")
     return found
 
 

@@ -34,7 +34,7 @@ _NO_TABLES = {
     b"PK\x05\x06": "an empty zip archive",
     **dict.fromkeys([b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"], _PACKED),
 }
-_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.I)
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|head|meta|style|body|table)", re.I)
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,9 @@ def read_sheets(path: Path) -> list[Sheet]:
     del data
     if not text or text.isspace():
         raise InputError(f"{path}: is empty")
-    if _MARKUP.match(text):
-        raise InputError(f"{path}: is XML or a web page, whatever its name; save it as xlsx or CSV")
     try:
+        if _MARKUP.match(text):
+            return [_sheet(Lines(_of_page(text)), "", notes)]
         text, extras = labview.lvm_sheet(text) if text.startswith(labview.LVM) else (text, None)
         lines = Lines(with_times_last(text))
         lines.separator = _separator(sample := _sample(lines))
@@ -84,6 +84,14 @@ def read_sheets(path: Path) -> list[Sheet]:
         return [_sheet(lines, "", notes, extras)]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _of_page(text: bytes | bytearray) -> bytes:
+    from hsm.importers.tables.formats._web_page import page_text
+
+    if not re.search(rb"(?i)<t[dh][\s>]", text):
+        raise InputError("is XML or a web page without a table; save it as xlsx or CSV")
+    return page_text(text)
 
 
 def _cells(text: bytes) -> Lines:

@@ -20,7 +20,7 @@ from hsm.importers.tables._headings import (
 from hsm.importers.tables._lines import Lines, is_a_value
 from hsm.importers.tables._numbers import is_number
 from hsm.importers.tables._stated_facts import designations
-from hsm.inputs.units import factor
+from hsm.inputs.units import factor, unit_key
 
 _NO_LABEL = re.compile(rf"\W*|[(\[].*|text|name|{'|'.join(UNIT_COLUMNS)}", re.I)
 _COPIED = 50  # headers from the top, of which others may be damaged copies
@@ -98,12 +98,23 @@ def _start_at(sheet: Sheet, index: int, roles: Sequence[Role]) -> Start:
         return Start(index, below + 1, [*lone, *headings[1:]])
     if not _is_row_of_units(units, headings, roles):
         return Start(index, index + 1, _over_row_names(sheet, index, headings, roles))
-    if len(units) == len(headings) or sheet.separator != " ":
-        for place, unit in enumerate(units[: len(headings)]):
-            unit = unit if unit == "%" else unit.lstrip("#").strip("()[] ").removeprefix("% ")
-            if unit not in ("", "-"):
-                headings[place] = with_unit(headings[place], unit)
+    if len(units) != len(headings) and sheet.separator == " ":
+        units = _by_quantity(units, headings, roles)
+    for place, unit in enumerate(units[: len(headings)]):
+        unit = unit if unit == "%" else unit.lstrip("#").strip("()[] ").removeprefix("% ")
+        if unit not in ("", "-"):
+            headings[place] = with_unit(headings[place], unit)
     return Start(index, below + 1, headings)
+
+
+def _by_quantity(units: list[str], headings: list[Heading], roles: Sequence[Role]) -> list[str]:
+    """Between spaces an empty cell is lost, so a unit goes to a role if no other one suits it."""
+    placed = [""] * len(headings)
+    for role in roles:
+        if len(suiting := {unit for unit in units if unit_key(unit) in role.units}) == 1:
+            for place in candidates(role, headings):
+                placed[place] = min(suiting)
+    return placed
 
 
 def _with_numbered_parts(headings: list[Heading], below: list[str]) -> list[Heading] | None:

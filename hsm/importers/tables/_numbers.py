@@ -16,8 +16,8 @@ _NUMBER = re.compile(
 )
 # 45.1 ± 0.3, 45.10(15) as the GUM writes a standard uncertainty, and two diagonals as 203 x 204
 PAIR = re.compile(
-    r"(?P<first>-?\d[\d.,]*+) ?(?:(?:±|\+/-) ?(?P<spread>\d.*)|\((?P<digits>\d[\d.,]*)\)"
-    r"|[x×] ?(?P<second>\d[\d.,]*))"
+    r"\(?(?P<first>-?\d[\d.,]*+) ?(?:(?:±|\+/-) ?(?P<spread>\d.*)|\((?P<digits>\d[\d.,]*)\)"
+    r"|[x×/] ?(?P<second>\d[\d.,]*))"
 )
 _MISSING = re.compile(
     r"|[-–—]+|[-+]?(nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|#\S+", re.IGNORECASE

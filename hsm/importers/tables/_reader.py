@@ -123,11 +123,9 @@ def find_tables(
     if not any(starts) and (together := with_channels_joined(sheets, roles)) is not sheets:
         sheets, (worded, starts) = together, _headers(together, roles)
     if not (any(starts) or given):
-        # Seen sideways, the usual kind of table may look like another.
-        usual = [replace(role, kinds=()) for role in roles]
         for i, sheet in enumerate(sheets):
             for other in rearranged(sheet):
-                if not starts[i] and (own := layout.headers(other, usual, [])):
+                if not starts[i] and (own := layout.headers(other, roles, [])):
                     sheets[i], starts[i] = other, own
     # A workbook's other sheets, such as its settings, are passed over if any has a header.
     others = [s for s, own in zip(sheets, starts, strict=True) if any(starts) and not own]

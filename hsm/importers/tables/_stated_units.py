@@ -115,7 +115,8 @@ def _unit_over(row: list[str], place: int, valued: dict[int, Role]) -> list[str]
             return []
     cell = "".join(row[place : place + 1])
     unit = cell if is_unit(cell) else parse_heading(cell).unit or ""
-    return [unit] if unit_key(unit) in units and not re.search(r"\d", "".join(row)) else []
+    is_heading = not (re.search(r"\d", cell) or any(map(is_number, row)))
+    return [unit] if unit_key(unit) in units and is_heading else []
 
 
 def _units_above(lines: list[str], role: Role, general: bool) -> list[str]:

@@ -105,6 +105,40 @@ def _tables():
     ]
 
 
+def _layouts():
+    sweep, readings = "sensitivity {} --method ols --json", "readings {} --scale HV10 --json"
+    levels = [(v, t, 64 + v / 100 - t / 17) for v in (15, 30, 45) for t in (1, 2, 3)]
+    tables = [
+        ("Lab,Value\nA,45.10(15)\nB,45.2(2)\nC,45.3(1)\n", "compare {}"),
+        ("Block,A,,B,\n,Value,U,Value,U\nX,45.1,0.3,45.2,0.3\nY,45.5,0.3,45.6,0.3\n", "compare {}"),
+        (",A,B,C\nValue,45.1,45.2,45.3\nU,0.3,0.3,0.2\n", "compare {} --json"),
+        ("Block X\nName Wynik U\nNIM China 45.1 0.3\nB 45.2 0.3\nC 45.0 0.3\n", "compare {}"),
+        (
+            "v_fa;t_aa;HRC;\n;;1;2\n" + "".join(f"{v};{t};{x:.2f};{x:.1f}\n" for v, t, x in levels),
+            sweep,
+        ),
+        (
+            "".join(f'V_fa = {v} um/s\nt_aa,HRC\n{t},{x:.2f}\n",{x:.1f}\n' for v, t, x in levels),
+            sweep,
+        ),
+        ("v_fa,t_aa = 1 s,t_aa = 2 s\n15,64.1,63.9\n,64.2,63.8\n30,64.3,64.0\n,64.4,64.2\n", sweep),
+        ("No  d1 x d2 (um)  Remark\n1   202 x 204\n2   203 x 203     a dark edge\n", readings),
+        ("Block 7\n1) d1 = 202 um, d2 = 204 um\n2) d1 = 203,0 um, d2 = 203,0 um\n", readings),
+        (
+            "<html><h1>Block 7</h1><table><tr><th rowspan=2>No<th colspan=2>Diagonals (&micro;m)"
+            "<tr><th>d1<th>d2<tr><td>1<td>202.0<td>204<tr><td>2<td>203<td>203</table>",
+            readings,
+        ),
+        (
+            "Run,F0 before (N),F (N),F0 after (N)\n1,98.1,1471.2,98.2\n2,98.1,1471.3,98.2\n\n"
+            "Reference (um),Indicated (um)\n0,0\n50,50.1\n100,100.1\n",
+            read_references,
+        ),
+        ("Force,Run 1,Run 2,Unit\nF0,98.1,98.2,N\nF,1471,1472,\nF0,98.1,98.0,\n", read_references),
+    ]
+    return [Seed("typed.txt", table.encode(), use) for table, use in tables]
+
+
 def _workbooks():
     import openpyxl
     import xlwt
@@ -342,6 +376,7 @@ def _signatures():
 
 READERS = {
     "tables": _tables,
+    "layouts": _layouts,
     "workbooks": _workbooks,
     "labview": _labview,
     "hdf5": _hdf5,

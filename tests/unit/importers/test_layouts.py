@@ -29,6 +29,7 @@ POINTS = [(*level, x) for level, own in zip(LEVELS, REPEATS, strict=True) for x 
         '"value" "U"\n"A" 45.1 0.3\n"B" 45.2 0.3\n',
         ",A,B\nMean (HRC),45.1,45.2\nU (k=2),0.3,0.3\n",
         "Lab,Value,Messunsicherheit U\nA,45.1,0.3\nB,45.2,0.3\nBirge ratio,0.5,\n",
+        "Lab\tResult ± U\nA\t(45.1 ± 0.3) HRC\nB\t(45.2 ± 0.3) HRC\n",
         ",value,U\nA,45.1,0.3\nB,45.2,0.3\n",
         "Uczestnik;Twardość;U\nA;45,1;0,3\nB;45,2;0,3\n",
         "Teilnehmer;Härtewert in HRC;U in HRC\nA;45,1;0,3\nB;45,2;0,3\n",
@@ -185,6 +186,11 @@ def formatted(number_format, names=("d1", "d2")):
         "No.,Diagonal (µm),\n,1,2\n1,200,206\n2,206,200\n",
         "Block 7\n1) d1 = 202 µm, d2 = 204 µm\n2) d1 = 203,0 µm, d2 = 203,0 µm\n",
         "1st diag. (um),2nd diag. (um)\n202,204\n",
+        "Indent;d1/d2 [µm]\n1;202,0/204,0\n",
+        "No.,Diagonals (µm),,HV 10\n,d1,d2,\n1,202,204,450\n",
+        "No. d1 d2 Hardness\nmm mm HV\n1 0,2020 0,2040 450\n",
+        "<html><style>td {}</style><h1>Block 7</h1><table><tr><th rowspan=2>No<th colspan=2>"
+        "Diagonals<br>(&micro;m)<tr><th>d1<th>d2<tr><td>1<td><b>202</b>.0<td>204</table>",
         "all readings in µm\nd1,d2\n202,204\n",
         "No  d1 (um)  d2 (um)  Remark\n1   202      204\n2   203      203      a dark edge\n",
         "No,d1 (micras),d2 (micras)\n1,202,204\n2,203,203\ns,0.7,0.7\n",
@@ -205,6 +211,36 @@ def test_readings(file, content):
 def test_a_format_that_leaves_the_unit_in_doubt(file, content, cause):
     with pytest.raises(InputError, match=cause):
         evaluate_readings(file(content), "HV 10")
+
+
+def test_a_pair_of_other_sizes_is_no_imprint(file):
+    with pytest.raises(InputError, match="no column of d1"):
+        evaluate_readings(file("No\tBlock size (mm)\n1\t60 x 40\n"), "HV 10")
+
+
+def test_a_web_page_is_read_with_its_merged_cells_and_its_text(file):
+    rows = "<tr><td rowspan=3>X<td>A<td>45.1<td>0.3<tr><td>B<td>45.2<td>0.3<tr><td>C<td>45.3<td>0.3"
+    page = f"<table><tr><td>Block<td>Lab<td>Value<td>U{rows}</table>"
+    reports, table = read_reports(file(f"<html>{page}C used another indenter</html>"))
+    assert [(x.block, x.lab, x.value) for x in reports][1:] == [("X", "B", 45.2), ("X", "C", 45.3)]
+    assert "C used another indenter" in table.notes[0]
+    with pytest.raises(InputError, match="table within a table"):
+        read_reports(file(f"<table><tr><td>{page}</table>"))
+    with pytest.raises(InputError, match="limit of 12 million cells"):
+        read_reports(file("<table>" + "<td colspan=1000 rowspan=1000>" * 13))
+
+
+def test_a_sheet_for_each_laboratory(file):
+    book = xlsx([["Block", "Value", "U"], ["X", 45.1, 0.3]])
+    with pytest.raises(InputError, match="no column of lab"):
+        read_reports(file(book))
+    book.copy_worksheet(book.active).title = "B"
+    assert [x.lab for x in read_reports(file(book))[0]] == ["Sheet", "B"]
+
+
+def test_depths_across(file):
+    content = "Step,1,2\nReference (µm),0,100.02\nIndicated (µm),0,100.05\n"
+    assert read_references(file(content)).depths_um == DEPTHS_UM
 
 
 def test_a_blank_cell_between_spaces_is_told_by_its_place(file):

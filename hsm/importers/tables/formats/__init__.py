@@ -4,6 +4,7 @@
 |---|---|
 | `_workbooks` | xlsx, xls and ods |
 | `_workbook_survey` | What those show beyond their values: hidden rows, comments, formats |
+| `_web_page` | HTML, whatever the file is called |
 | `_labview` | lvm and TDMS |
 | `_serial_log` | Text with a serial monitor's time before each line |
 """

@@ -55,14 +55,16 @@ def _pairs_apart(sheet: Sheet) -> Sheet | None:
 def _second(pair: re.Match[str]) -> str:
     """In 45.10(15), the digits are the last ones of the value."""
     if not (digits := pair["digits"] or "").isdecimal():
-        return pair["spread"] or pair["second"] or digits
+        return (pair["spread"] or "").replace(")", "") or pair["second"] or digits
     decimals = len("".join(re.split("[.,]", pair["first"])[1:][-1:]))
     return f"{digits}e-{decimals}"
 
 
 def _two_headings(text: str, pair: re.Match[str], states_k: bool) -> list[str]:
     if pair["second"]:
-        return [f"d{n} ({parse_heading(text).unit or ''})" for n in (1, 2)]
+        heading = parse_heading(text)
+        name = re.sub(r"1? ?[x×/] ?\w+2$|s$", "", heading.name)  # "d1 x d2", or "Diagonals"
+        return [f"{name} {n} ({heading.unit or ''})" for n in (1, 2)]
     if len(parts := re.split(r"(?<=\S) ?(?:±|\+/-) ?", text, maxsplit=1)) > 1:
         return parts
     # A bare ± does not say whether it is expanded, and neither does this heading.
