@@ -42,7 +42,9 @@ def on_one_clock(table: Table) -> Table:
     """Return the table with force and depth at the same times, if the file tells those."""
     if _DEPTH_TIME not in table.numbers:
         table = _with_stated_clocks(table)
-    if lacking := _incomplete_lines(table):
+    if _DEPTH_TIME not in table.numbers and _take_turns(table):
+        table = _with_times_of_own_rows(table)
+    elif lacking := _incomplete_lines(table):
         table.notes.append(f"a value is missing on {lines_named(lacking)}")
     if _DEPTH_TIME in table.numbers:
         return _aligned(table)
@@ -51,6 +53,25 @@ def on_one_clock(table: Table) -> Table:
     choice = Choice(-1, 1.0, f"the interval of {step_s:g} s", None)
     numbers = table.numbers | {"time": step_s * np.arange(len(table.lines), dtype=float)}
     return replace(table, numbers=numbers, choices={"time": choice} | table.choices)
+
+
+def _take_turns(table: Table) -> bool:
+    """Whether each row has either the force or the depth, as a logger of events writes them."""
+    has_force, has_depth = (is_present(table.numbers[name]) for name in _CHANNELS)
+    return (
+        "time" in table.numbers
+        and bool((has_force != has_depth).all())
+        and 0 < has_force.mean() < 1
+    )
+
+
+def _with_times_of_own_rows(table: Table) -> Table:
+    times = {
+        role: np.where(is_present(table.numbers[name]), table.numbers["time"], np.nan)
+        for name, role in _CHANNELS.items()
+    }
+    choices = table.choices | {_DEPTH_TIME: table.choices["time"]}
+    return replace(table, numbers=table.numbers | times, choices=choices)
 
 
 def _incomplete_lines(table: Table) -> list[int]:

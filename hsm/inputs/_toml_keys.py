@@ -22,6 +22,8 @@ _OTHER_NAMES = {
     "degrees_of_freedom": "dof",
     "sensitivity": "coefficient",
     "sensitivity_coefficient": "coefficient",
+    "repetitions": "repeats",
+    "nominal_hardness": "nominal",
     "v_fa_um_s": "v_fa",  # as results name a plan's levels
 } | {f"{time}_s": time for time in ("t_aa", "t_p", "t_td", "t_rd")}
 _ALIKE = 0.7  # by difflib's ratio; below it, "name" is like "camera"

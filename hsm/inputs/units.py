@@ -45,6 +45,7 @@ LENGTH = _spelled(
         "cm": 1e4,
         "mm millimeter millimeters millimetre millimetres": 1e3,
         "um micron microns micrometer micrometers micrometre micrometres": 1.0,
+        "0.001mm 0,001mm 10-3mm 10-6m 1e-6m": 1.0,
         "mikrometer micromètres micrometri micrómetros micras": 1.0,
         "nm nanometer nanometers nanometre nanometres": 1e-3,
         "å angstrom": 1e-4,
@@ -74,7 +75,8 @@ _CYRILLIC |= {unit.encode("cp1251").decode("cp1252"): x for unit, x in _CYRILLIC
 
 def unit_key(text: str) -> str:
     """Return a unit's spelling as the tables here have it: lower case, with u for µ."""
-    text = _CYRILLIC.get(text.strip("()[] ").lower(), text)
+    bare = text.strip("()[] ")
+    text = "um" if bare in ("µ", "μ") else _CYRILLIC.get(bare.lower(), text)  # the old micron
     text = _MICRO.sub("u", text).replace("㎛", "um").replace("⁻¹", "-1").replace("^", "")
     return re.sub(r"[\s·*()\[\]]", "", text).lower().removeprefix("/").removesuffix(".")
 

@@ -39,6 +39,7 @@ _HUMP = 0.003  # of the other channel's range: more than creep and drift make be
 _SLIPS = [each for unit in ("kgf", "lbf", "kN") for each in ((unit, "N"), ("N", unit))]
 _SAME_FORCE = 0.01  # a kgf is 2 % short of the factor of ten between two scales
 _FAR = 3  # times beyond the depths of a scale: more than a block of the wrong hardness gives
+_LONGEST_S = 5000  # the shortest Rockwell cycle, if its ms are taken for s
 _SOFT_MPA, _SOFTEST_MPA = 20, 0.15  # half of lead's; diamond's, with a depth 1000 times too large
 
 _Said = tuple[str, bool]  # and whether it makes the result invalid
@@ -227,6 +228,8 @@ def _saturated(trace: Trace) -> Iterator[_Said]:
 def _wrong_units(trace: Trace, result: Result) -> Iterator[_Said]:
     scale, hardness = ROCKWELL.get(result.scale), result.hardness
     if scale and hardness is None:
+        if trace.timed and (lasts_s := np.ptp(trace.time_s)) > _LONGEST_S:
+            yield f"it lasts {lasts_s:.0f} s: check the unit of its time, which may be ms", True
         for true, stated in _SLIPS:
             times = FORCE[true.lower()] / FORCE[stated.lower()]
             if abs(times * np.ptp(trace.force_n) / scale.force_n - 1) < _SAME_FORCE:

@@ -172,7 +172,7 @@ def _is_read(line: str, known: Known) -> bool:
 
 
 def _states_units(key: str, value: str) -> bool:
-    units = re.split(r"[\s,;]+", value.strip())
+    units = re.split(r"[\s,;]+", re.sub(r"\b[^\W\d]+ in ", "", value.strip()))
     return bool(re.search(rf"(?i){UNIT_WORD}$", key) or is_unit(key)) and all(map(is_unit, units))
 
 

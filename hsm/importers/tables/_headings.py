@@ -58,7 +58,8 @@ def parse_heading(text: str) -> Heading:
     """Split such as "Force (N)", "Force/N", "force_N" and "Force in N" into name and unit."""
     if len(text) > VALUE_CHARACTERS:  # no heading, and the search for its unit would take long
         return Heading(text, text[:VALUE_CHARACTERS], None)
-    bare = text.replace("（", "(").replace("）", ")").strip().lstrip("#%").strip()
+    # Full-width brackets, also as they look when a Chinese file is read as a Western one
+    bare = re.sub("（|£¨", "(", re.sub("）|£©", ")", text)).strip().lstrip("#%").strip()
     # R and MATLAB turn "Force (N)" into a name such as Force..N. or Force_N_
     match = re.fullmatch(r"(.*?[^\W_])[._]++([^\W_]++(?:[._]s)?)[._]", bare)
     if match and is_unit(unit := match[2].replace(".", "/")):

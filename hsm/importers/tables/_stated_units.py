@@ -126,5 +126,7 @@ def _units_above(lines: list[str], role: Role, general: bool) -> list[str]:
         name = re.search(r"\w(.*\w)?", found.string[: found.start()])
         if role.is_named_by(parse_heading(name[0])) if name else general:
             texts.append(found[1])
-    words = re.split(r"[\s,;]+", " ".join(texts))
+    # In "depth in nm", that word is no inch.
+    listing = re.sub(r"\bin +(\w+)", lambda x: x[1] if is_unit(x[1]) else x[0], "; ".join(texts))
+    words = re.split(r"[\s,;]+", listing)
     return [word for word in dict.fromkeys(words) if unit_key(word) in role.units]

@@ -84,15 +84,22 @@ def doubts(plan: SweepPlan, block: SweepBlock) -> list[str]:
     found = _misplaced(plan) if block is plan.blocks[-1] else []
     for name in FACTORS:
         values = getattr(block, name) or getattr(plan, name)
-        if len(values) < 4 or len(values) % 2 or any(value % 1 for value in values):
-            continue
-        meant = [float(f"{a:.0f}.{b:.0f}") for a, b in zip(values[::2], values[1::2], strict=True)]
-        if _in_order(meant) and not _in_order(values):
+        if meant := _with_decimal_commas(values):
             found.append(
                 f"{name} has the levels {', '.join(f'{x:g}' for x in sorted({*values}))}. If its "
                 f"commas are decimal ones, write {', '.join(map(str, meant))}."
             )
+        elif len({*values}) < len(values):
+            found.append(f"{name} lists a level twice, which counts once.")
     return found
+
+
+def _with_decimal_commas(values: Sequence[float]) -> list[float]:
+    """Return the levels that pairs of whole numbers make, if only those are in order."""
+    if len(values) < 4 or len(values) % 2 or any(value % 1 for value in values):
+        return []
+    meant = [float(f"{a:.0f}.{b:.0f}") for a, b in zip(values[::2], values[1::2], strict=True)]
+    return meant if _in_order(meant) and not _in_order(values) else []
 
 
 def _misplaced(plan: SweepPlan) -> list[str]:

@@ -107,6 +107,7 @@ def test_saturation_is_seen_without_noise_too():
         (HRC, "depth_um", 1e-3, "grows by 0.11 µm, where HRC has"),
         (HRC, "depth_um", 1e3, "check its unit"),
         (HRC, "force_n", 1 / 9.80665, "kgf in place of N"),
+        (HRC, "time_s", 1e3, "unit of its time"),
         (HRC, "force_n", 1e-3, "kN in place of N"),
         (HM, "depth_um", 1e3, "check the units"),
     ],

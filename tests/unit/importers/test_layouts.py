@@ -265,6 +265,9 @@ def test_a_passed_unit_that_replaces_an_unknown_one_is_named(file):
     [
         text(["Time..s.", "Force..N.", "Depth..µm."], RAMPS),
         text(["Time", "Force_N_", "Depth_um_"], [[f"{t} sec", f, h] for t, f, h in RAMPS]),
+        "Units: time in s, load in N, depth in um\n" + text(["time", "load", "depth"], RAMPS),
+        *(text(["t (s)", "F (N)", f"h ({unit})"], RAMPS) for unit in ("μ", "0.001 mm", "10^-6 m")),
+        text(["时间（s）", "载荷（N）", "位移（um）"], RAMPS).encode("gbk"),
         "ForceUnit=N\nDepthUnit=um\n" + text(["t (s)", "Force", "Depth"], RAMPS),
         text(["t (s)", "Kraft Ist (N)", "h (um)", "Kraft Soll (N)"], [[*x, 1] for x in RAMPS]),
         text(["t (s)", "F (N)", "h (um)", "h (mm)"], [[*x, round(x[2] / 1e3, 5)] for x in RAMPS]),
@@ -275,6 +278,13 @@ def test_a_trace(file, content):
     assert (
         pytest.approx(np.array(RAMPS)) == np.array([trace.time_s, trace.force_n, trace.depth_um]).T
     )
+
+
+def test_force_and_depth_in_turns(file):
+    rows = [[t, f, ""] if n % 2 else [t, "", h] for n, (t, f, h) in enumerate(RAMPS)]
+    (found,) = read_traces(file(text(["t (s)", "F (N)", "h (um)"], rows)))
+    assert len(found.trace.time_s) == 19
+    assert found.trace.depth_um == pytest.approx(1.5 * found.trace.force_n)
 
 
 def test_a_few_short_rows_are_no_habit(file):

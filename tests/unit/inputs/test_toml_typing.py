@@ -186,7 +186,12 @@ def test_a_micro_sign_needs_no_known_code_page(tmp_path):
 
 @pytest.mark.parametrize(
     ("levels", "meant"),
-    [("1,8,2,8,3,8", "1.8, 2.8, 3.8"), ("1,5,2,3", "1.5, 2.3"), ("1,2,3,4", ""), ("1,1,2,2", "")],
+    [
+        ("1,8,2,8,3,8", "1.8, 2.8, 3.8"),
+        ("1,5,2,3", "1.5, 2.3"),
+        ("1,2,3,4", ""),
+        ("1,1,2,2", "lists a level twice"),
+    ],
 )
 def test_levels_that_may_have_decimal_commas_are_read_with_a_warning(read, levels, meant):
     plan = read(f't_aa = [{levels}]\n[[blocks]]\nscale = "HRC"\nnominal = 45', SweepPlan)
