@@ -17,6 +17,7 @@ from hsm.records.durable import write_text
 
 DOUBT, GAP = "doubt", "gap"  # what the registers may lack: until someone confirms them, and after
 _IDENTITY, _STAMP = "identity", "stamp"
+_LONGEST_WORD = 32  # an identity's length
 
 
 def fact(db: Connection, name: str) -> str:
@@ -40,7 +41,7 @@ def read_word(path: Path) -> str:
     """Return the one word of a small file, or "" if it is missing or damaged."""
     with suppress(OSError, ValueError):  # of its bytes, or of a path from a damaged file
         word = path.read_text(encoding="utf-8").strip()
-        return word if word.isalnum() else ""
+        return word if word.isalnum() and len(word) <= _LONGEST_WORD else ""
     return ""
 
 

@@ -37,6 +37,11 @@ def test_lost_registers_are_not_made_anew_in_silence(hsm, registers, harm):
     assert "Entries may be missing" in audit and "unbroken" not in audit
 
 
+def test_a_tally_of_endless_digits_is_damaged_and_does_no_harm(hsm, registers):
+    registers.beside("tally").write_text("1" * 5000, encoding="utf-8")
+    assert "unbroken" in hsm("audit", "--sim").out
+
+
 @pytest.mark.parametrize("harm", ["page", "header", "cut"])
 def test_a_rebuild_saves_every_row_that_can_be_read(registers, harm):
     data = bytearray(registers.path.read_bytes())
