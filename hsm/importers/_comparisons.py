@@ -37,7 +37,7 @@ _ROLES = (
         "lab",
         ("lab", "laboratory", "institute", "nmi", "participant"),
         is_text=True,
-        otherwise=r"^(lab|institut|istituto|teilnehmer|part[ei]cipant|organi[sz]ation|(code|name)$)",
+        otherwise=r"^(lab|institut|istituto|teilnehmer|part[ei]cipant|organi[sz]ation|code$)",
         by_elimination=True,
         names=_STATISTICS,
     ),
@@ -271,7 +271,9 @@ def _require_expanded(heading: Heading, small: bool, where: str) -> None:
     level = _CONFIDENCE.search(heading.text) or re.search(r"U_?(68|9[09])", heading.text)
     if level and level[1] != "95":
         raise InputError(f"{where}: {heading.text!r} is not at 95 %; pass its --k")
-    expanded = level or re.search(r"(?i:expand|erweiter|.largie|estesa)|\bU\b", heading.text)
+    expanded = level or re.search(
+        r"(?i:expand|erweiter|.largie|estesa)|^(?!(?i:.*[ck]ombin)).*\bU\b", heading.text
+    )
     if not expanded and (small or re.search(_UNCERTAINTY_WORDS, heading.name.lower())):
         raise InputError(
             f"{where}: {heading.text!r} may be a standard or an expanded uncertainty; "

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from unicodedata import normalize
 
@@ -56,6 +57,7 @@ _ROLES = (
 _KNOWN = Known(
     columns=r"\b(nominal|error|deviation|difference|limit|step|repeat|series|run|mean|position|tolerance)\b"
 )
+_NUMBERS_A_REPEAT = re.compile(rf"(?i)({REPEAT}|no)?\W*\d+\W*")
 _PRELIMINARY = r"(f[0o]|preliminary(test)?(force)?(f0)?|preload|minorload|vorkraft)"
 # Each quantity's spellings, in lower case without spaces or punctuation
 _QUANTITIES = {
@@ -96,6 +98,9 @@ def read_references(path: Path) -> References:
         with_depths += [table] * (len(found.depths_um) > depths)
     if not (found.forces_n or found.depths_um):
         raise InputError(f"{path}: every row is marked as not to count")
+    if any(force_n < 0 for _, force_n in found.forces_n):
+        found.forces_n[:] = [(name, abs(force_n)) for name, force_n in found.forces_n]
+        found.notes.append("force is counted negative in the file, and was turned round")
     pooled = [*pooling_notes(with_forces), *pooling_notes(with_depths)]
     found.notes.extend(dict.fromkeys([*notes_of(tables), *pooled]))
     if found.depths_um and len({*found.depths_um[0]}) > 1:
@@ -108,7 +113,7 @@ def _add_force_columns(found: References, table: Table, path: Path) -> Table:
     """Take the forces that have a column each. Return the rows that have more."""
     forces_n = {name: table.numbers[name] for name in FORCES if name in table.numbers}
     labels = table.texts.get("quantity", [])
-    if forces_n and not all(re.search(r"\d", label) for label in labels):
+    if forces_n and not all(map(_NUMBERS_A_REPEAT.fullmatch, labels)):
         table.notes.append(f"the rows {listed([*map(quoted, labels)])} count as repeats")
     others = [x for role, x in table.numbers.items() if role not in FORCES]
     has_more = [any(math.isfinite(x[row]) for x in others) for row in range(len(table.lines))]
@@ -135,9 +140,7 @@ def _add_rows(found: References, table: Table, path: Path) -> None:
                 continue
         except InputError as error:
             raise InputError(f"{table.where(path, line)}: {error}") from None
-        if min(values) < 0:
-            table.notes.append("force is counted negative in the file, and was turned round")
-        found.forces_n.extend((name, abs(value)) for value in values)
+        found.forces_n.extend((name, value) for value in values)
         if "indicated" in table.numbers and math.isfinite(table.numbers["indicated"][row]):
             unused.append(line)
     if unused:
@@ -176,7 +179,7 @@ def _quantities(table: Table, path: Path) -> list[str]:
             raise InputError(f"{where}: {typed!r} is none of {', '.join(FORCES)}, depth")
     if "F0" in names:
         table.notes.append("each F0 is taken to be before or after F by the order of the rows")
-    return [_f0_by_order(names, row) if name == "F0" else name for row, name in enumerate(names)]
+    return _f0_by_order(names)
 
 
 def _quantity(typed: str) -> str | None:
@@ -186,9 +189,18 @@ def _quantity(typed: str) -> str | None:
     return next((name for name, spelt in _QUANTITIES.items() if re.fullmatch(spelt, key)), None)
 
 
-def _f0_by_order(names: list[str], row: int) -> str:
-    is_after = names[:row][-1:] == ["F"] or "F" not in names[row:]
-    return "F0 after" if is_after else "F0 before"
+def _f0_by_order(names: list[str]) -> list[str]:
+    """Of the plain F0 between two F, the first half end a cycle and the rest begin the next."""
+    found: list[str] = []
+    for name, group in groupby(names):
+        count = len([*group])
+        if name != "F0":
+            found += [name] * count
+            continue
+        follows, leads = "F" in found[-1:], "F" in names[len(found) + count :][:1]
+        after = (count + 1) // 2 if follows and leads else count * follows
+        found += ["F0 after"] * after + ["F0 before"] * (count - after)
+    return found
 
 
 def _value(table: Table, row: int, role: str, name: str) -> float:
@@ -206,5 +218,6 @@ def _value(table: Table, row: int, role: str, name: str) -> float:
     if other := next((unit for unit in units if factor(units[0], unit) != 1), None):
         raise InputError(f"is in {units[0]}, but the heading of {role} or its row says {other}")
     if not (times := (LENGTH if name == "depth" else FORCE).get(unit_key(units[0]))):
-        raise InputError(f"{units[0]!r} is no unit of {name}")
+        advice = "; a force needs a column `quantity`" * ("quantity" not in table.texts)
+        raise InputError(f"{units[0]!r} is no unit of {name}{advice}")
     return times * value

@@ -17,19 +17,18 @@ from hsm.standards.scales import ROCKWELL
 from hsm.uncertainty.sensitivity.campaign import FACTORS, Campaign, explained_share, is_varied
 
 _HARDNESS = ("hr", "h", "hv", "hbw", "hm", *(name.lower() for name in ROCKWELL))
-_LABELS = ("condition", "simulated", "seating", "valid")
+_LABELS = ("condition", "block", "simulated", "seating", "valid")
 _NAMED = r"^(?!.*\b(u|sd|std|asked)\b).*\b({})\b"  # among other words, as in "measured v_fa"
 _ROLES = (
     Role(
         "v_fa",
-        ("vfa", "vfis", "velocity", "speed"),
+        ("vfa", "vfis", "velocity"),
         (),
         VELOCITY,
         "µm/s",
         otherwise=_NAMED.format(
-            "v ?fa|geschwindigkeit|final velocity|indentation (velocity|speed)"
+            "v ?fa|geschwindigkeit|(final|indentation)( indenter)? (velocity|speed)"
         ),
-        by_unit=True,
         holds_on=True,
     ),
     Role(
@@ -53,7 +52,6 @@ _ROLES = (
         unless=r"(?i)^u[\W_]|(?<![a-z])(sd|std|stdev|dev(iation)?|unc\w*|error|block)(?![a-z])",
     ),
     SCALE,
-    Role("block", ("block", "specimen", "artefact", "artifact"), required=False, is_text=True),
     Role("x_mm", ("x",), (), LENGTH, required=False),
     Role("y_mm", ("y",), (), LENGTH, required=False),
     Role("order", ("order", "runorder", "sequence"), required=False),

@@ -54,6 +54,9 @@ def in_one_unit(given: dict[str, Any], usual: str, *, whole: bool) -> dict[str, 
     if not typed:
         return given
     unit = str(given.get("unit") or usual or next(iter(typed.values()))[1])
+    other = next((own for _, own in typed.values() if factor(own, unit) != 1), None)
+    if other and "coefficient" in given and "unit" not in given:
+        raise InputError(f"is its coefficient per {unit:.20} or per {other:.20}? Say so by `unit`")
     read = given | {"unit": unit}
     for key, (number, own) in typed.items():
         times = factor(own, unit)

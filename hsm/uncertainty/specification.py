@@ -112,7 +112,7 @@ class BudgetFile(Model):
         formula = next((units for name, units in FORMULA_INPUTS.items() if name == model), {})
         for name, given in typed["inputs"].items():
             if isinstance(given, dict):
-                units = formula if "coefficient" in given else INFLUENCE_UNITS | formula
+                units = INFLUENCE_UNITS | formula
                 known = spellings.known_name(str(name), model, units)
                 try:
                     read["inputs"][name] = spellings.in_one_unit(

@@ -6,8 +6,13 @@ from itertools import chain
 
 import numpy as np
 
-from hsm.analysis.channels._estimators import between, median, noise_of, noise_on_bend
-from hsm.analysis.channels._lone_samples import without_lone_samples
+from hsm.analysis.channels._estimators import (
+    between,
+    median,
+    noise_of,
+    noise_on_bend,
+)
+from hsm.analysis.channels._lone_samples import medians_of_three, without_lone_samples
 from hsm.analysis.channels._tidy import finest_step
 from hsm.analysis.findings._cycle import limit_of
 from hsm.analysis.findings._steps import DepthStep
@@ -26,6 +31,9 @@ _POP_IN_UM = 0.1  # a smaller one is common there, and needs no word
 _SWAY = 0.01  # of the depth: so far a vibration may take it back there
 _STILL_PRESSED = 0.15  # of the force: below it the indenter may leave as steeply as it likes
 _MID_RAMP = 0.3  # of the force, on either side of its middle: clear of the dwells
+_WITH_FORCE = 0.2  # of a step in depth, each as a share of its range
+_NEARLY_FULL = 0.95  # of the force: the last row of a loading
+_QUICK_S = 0.25  # within which a filtered force follows a sudden change
 _MOST_ROWS = 20_000  # a longer trace is thinned: a jump lasts, and still shows
 _LAST_SHARE = 0.1  # of the dwell, which gives h_max
 _STEADY = 5  # readings' lengths at the end of a dwell, whose median a few samples cannot move
@@ -113,7 +121,13 @@ class _Judge:
     def _spoils_unloading(self, jump: DepthStep) -> bool:
         least_um = max(_SWAY * self._h_max_um, _POP_IN_UM * self._may_pop_in)
         is_late = self._found and jump.start_s >= self._read_s[0] and abs(jump.size_um) > least_um
-        return bool(is_late and self._force_share(jump.end_s) > _STILL_PRESSED)
+        is_pressed = self._force_share(jump.end_s) > _STILL_PRESSED
+        return bool(is_late and is_pressed) and not self._may_be_creep(jump)
+
+    def _may_be_creep(self, jump: DepthStep) -> bool:
+        """Without time, a hold that has few rows or none looks like a jump."""
+        is_inward = not self._trace.timed and jump.size_um > 0
+        return is_inward and self._force_share(jump.start_s) > _NEARLY_FULL
 
     def _force_share(self, at_s: float) -> float:
         force_n = self._trace.force_n
@@ -134,10 +148,21 @@ class _Judge:
         text = f"the depth jumps by {largest.size_um:+.3g} µm at {self._when(largest.end_s)}"
         text += f", the largest of {len(found)} jumps" * (len(found) > 1)
         text += f", worth {self._worth(worth)}"
-        if self._may_pop_in and largest.size_um > 0:
-            yield f"{text}: a pop-in, unless its zero was moved there", False
+        if cause := self._other_cause(largest):
+            yield f"{text}: {cause}, unless its zero was moved there", False
         else:
             yield f"{text}: check whether it was zeroed there, or the block slipped", True
+
+    def _other_cause(self, jump: DepthStep) -> str:
+        """Return what may make such a jump in a sound test, or ""."""
+        if self._may_pop_in and jump.size_um > 0:
+            return "a pop-in"
+        if not self._trace.timed:
+            return "creep in a hold of few rows" * self._may_be_creep(jump)
+        before, after = (self._force_share(jump.end_s + s) for s in (-_QUICK_S, _QUICK_S))
+        return "the force's sudden change" * (
+            math.copysign(1, jump.size_um) * (after - before) > 0.5
+        )
 
     def unsteady(self) -> Iterator[_Said]:
         """A few false samples in a row are neither a lone one nor a lasting jump."""
@@ -191,6 +216,11 @@ def _lone_steps(trace: Trace, rows: slice) -> list[DepthStep]:
     # Where rows are lost, the speed is as before, or the force leaps too.
     in_force = np.convolve(_excess(steps_n), np.ones(3), "same")[at]
     lone = (sizes_um * _excess((steps_um / steps_s)[at]) > 0) & (sizes_um * in_force <= 0)
+    # A force that is applied in steps takes the depth with it.
+    leap_n = np.convolve(steps_n - medians_of_three(steps_n), np.ones(3), "same")[at]
+    lone &= np.sign(sizes_um) * leap_n / np.ptp(force_n) < _WITH_FORCE * np.abs(sizes_um) / np.ptp(
+        trace.depth_um
+    )
     lone[[0, -1]] = False  # nothing shows what these are unlike
     found = zip(at[lone], sizes_um[lone], strict=True)
     return [DepthStep(time_s[row], time_s[row + 1], size_um) for row, size_um in found]

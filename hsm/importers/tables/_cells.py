@@ -34,6 +34,7 @@ _NO_TABLES = {
     b"PK\x05\x06": "an empty zip archive",
     **dict.fromkeys([b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"], _PACKED),
 }
+_UNSEEN = re.compile(rb"<(s|strike|del)[\s>]|line-through|display: ?none|\shidden[\s>=]", re.I)
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|head|meta|style|body|table)", re.I)
 
 
@@ -72,6 +73,8 @@ def read_sheets(path: Path) -> list[Sheet]:
         raise InputError(f"{path}: is empty")
     try:
         if _MARKUP.match(text):
+            unseen = ("some text is hidden or struck through in the page, but counts",)
+            notes += unseen * bool(_UNSEEN.search(text))
             return [_sheet(Lines(_of_page(text)), "", notes)]
         text, extras = labview.lvm_sheet(text) if text.startswith(labview.LVM) else (text, None)
         lines = Lines(with_times_last(text))

@@ -123,8 +123,9 @@ def find_tables(
     if not any(starts) and (together := with_channels_joined(sheets, roles)) is not sheets:
         sheets, (worded, starts) = together, _headers(together, roles)
     if not (any(starts) or given):
+        label = next((role.name for role in roles if role.is_text and role.required), "")
         for i, sheet in enumerate(sheets):
-            for other in rearranged(sheet):
+            for other in rearranged(sheet, label):
                 if not starts[i] and (own := layout.headers(other, roles, [])):
                     sheets[i], starts[i] = other, own
     # A workbook's other sheets, such as its settings, are passed over if any has a header.

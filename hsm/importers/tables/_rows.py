@@ -16,7 +16,7 @@ _SUMMARY = re.compile(
     r"|(ref(erence|\.)?|assigned|certified|nominal|target)\W*values?"
     r"|mittel(wert)?|mw|summe|spannweite|standardabweichung|referenzwert|moyenne|.cart.type|.tendue"
     r"|de r.f.rence|di riferimento|de referencia|medi[ao]|promedio|m.[sx]+imo|m.nimo|est.ndar"
-    r"|all|(?-i:[sσ])|overall|birge.ratio|nominal|combined|gesamt|asignado|assegnato"
+    r"|all|overall|birge.ratio|nominal|combined|gesamt|asignado|assegnato"
     r"|gemiddelde|.rednia|pr.m.r|ortalama|среднее|平均.?|평균)"
     r"(\W*(value|pond.r\w+|pesata|of \d+))?\W*(\(.*\))?",
     re.I,
@@ -188,6 +188,8 @@ class Sorter:
             raise InputError("line {}: {}".format(*self._doubtful))
 
     def _summary(self, row: list[str]) -> str:
+        if self._summaries and row[0] in ("s", "σ"):  # elsewhere it may be a position
+            return row[0]
         valued = is_number(row[0]) or (is_missing(row[0]) and row[0])
         places = self._labels if valued else {*self._labels, 0, 1, 2}
         labels = (row[i] for i in places if i < len(row) and len(row[i]) < _LONGEST_SUMMARY)

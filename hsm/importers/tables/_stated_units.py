@@ -23,7 +23,7 @@ from hsm.inputs.units import unit_key
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)")
 _UNIT_FIELD = re.compile(rf"{UNIT_WORD}\s*[:=\t](.*)", re.I)
 _ALL_IN = re.compile(
-    r"(?i)\b(all|alle|readings|values|diagonals|diameters)( \w+){0,2} in (\S+?)\W*$"
+    r"(?i)(^|[,;:(\t])\W*(all|alle|readings|values|diagonals|diameters)( \w+){0,2} in (\S+?)\W*$"
 )
 _PREAMBLE, _SAMPLED = 60, 50  # lines above a header, and of a long table, that may state a unit
 _MOST_WITH_UNITS = 200_000  # rows that may have a unit after each value, which is slow to read
@@ -121,7 +121,7 @@ def _unit_over(row: list[str], place: int, valued: dict[int, Role]) -> list[str]
 
 def _units_above(lines: list[str], role: Role, general: bool) -> list[str]:
     """Read such as "Force unit: mN", and if `general`, also "Units: s, N, µm" and "all in µm"."""
-    texts = [found[3] for found in map(_ALL_IN.search, lines) if found and general]
+    texts = [found[4] for found in map(_ALL_IN.search, lines) if found and general]
     for found in filter(None, map(_UNIT_FIELD.search, lines)):
         name = re.search(r"\w(.*\w)?", found.string[: found.start()])
         if role.is_named_by(parse_heading(name[0])) if name else general:

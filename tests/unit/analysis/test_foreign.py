@@ -131,3 +131,25 @@ def test_a_loggers_habits_are_no_damage(trace):
         found = judged(trace, **habit)
         said = " ".join(found.problems + found.warnings)
         assert not re.search("jumps|lone|rounded|saturates|is read at|unit", said)
+
+
+def test_a_force_in_steps_takes_the_depth_with_it():
+    rows = np.arange(len(HM.time_s)) // 10 * 10
+    assert "jumps" not in str(
+        judged(HM, force_n=HM.force_n[rows], depth_um=HM.depth_um[rows] + 1e-4 * HM.time_s)
+    )
+
+
+def test_creep_in_a_hold_that_has_no_rows_is_no_slip():
+    kept = np.flatnonzero(np.abs(HM.force_n - HM.force_n.max()) > 0.002 * HM.force_n.max())
+    crept_um = HM.depth_um[kept] + 0.5 * (kept > HM.force_n.argmax())
+    found = judged(Trace(np.arange(len(kept), dtype=float), HM.force_n[kept], crept_um, False))
+    assert found.valid
+
+
+def test_a_sudden_unloading_behind_a_filtered_force_is_no_slip():
+    falls = (HRC.time_s > HRC.time_s[HRC.force_n > 1460][-1]) & (HRC.force_n > 100)
+    force_n, depth_um = HRC.force_n[~falls], HRC.depth_um[~falls]
+    filtered_n = np.convolve(np.pad(force_n, (11, 0), "edge"), np.ones(12) / 12, "valid")
+    found = judged(Trace(HRC.time_s[: len(force_n)], filtered_n, depth_um))
+    assert "the force's sudden change" in found.warnings[0]

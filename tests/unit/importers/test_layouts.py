@@ -30,6 +30,8 @@ POINTS = [(*level, x) for level, own in zip(LEVELS, REPEATS, strict=True) for x 
         ",A,B\nMean (HRC),45.1,45.2\nU (k=2),0.3,0.3\n",
         "Lab,Value,Messunsicherheit U\nA,45.1,0.3\nB,45.2,0.3\nBirge ratio,0.5,\n",
         "Lab\tResult ± U\nA\t(45.1 ± 0.3) HRC\nB\t(45.2 ± 0.3) HRC\n",
+        "Lab,Value (U)\nA,45.10(30)\nB,45.20(30)\n",
+        "k = 2\nLab,Value (standard uncertainty)\nA,45.10(15)\nB,45.20(15)\n",
         ",value,U\nA,45.1,0.3\nB,45.2,0.3\n",
         "Uczestnik;Twardość;U\nA;45,1;0,3\nB;45,2;0,3\n",
         "Teilnehmer;Härtewert in HRC;U in HRC\nA;45,1;0,3\nB;45,2;0,3\n",
@@ -49,6 +51,7 @@ def test_a_comparison(file, content):
         "Lab,Block,Value,U\nA,X,45.1,0.3\n,Y,45.5,0.3\nB,X,45.2,0.3\n,Y,45.6,0.3\n",
         "Block,A,,B,\n,Value,U,Value,U\nX,45.1,0.3,45.2,0.3\nY,45.5,0.3,45.6,0.3\n",
         "Block X\nLab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nBlock Y\nA,45.5,0.3\nB,45.6,0.3\n",
+        "Block,Lab,Value,U\nX,A,45.1,0.3\n\nditto,B,45.2,0.3\nY,A,45.5,0.3\nY,B,45.6,0.3\n",
         "Lab,Artefact S/N,Value,U\nA,X,45.1,0.3\nB,X,45.2,0.3\nA,Y,45.5,0.3\nB,Y,45.6,0.3\n",
     ],
 )
@@ -62,6 +65,10 @@ def test_a_comparison_on_two_blocks(file, content):
     [
         ("Lab,Block,Value,U\nA,X,45.1,0.3\n,Y,45.5,0.3\nB,X,45.2,0.3\n", "no value for lab"),
         ("Lab,Value,U\nA,45.1,0.3\n,45.5,0.3\nB,45.2,0.3\n,45.6,0.3\n", "no value for lab"),
+        ("Lab,Mean (n)\nA,45.10(5)\nB,45.20(5)\n", "no table of numbers|no column"),
+        ("Lab,Value,Combined uncertainty U\nA,45.1,0.3\nB,45.2,0.3\n", "standard or an expanded"),
+        ("Block,A,,,B,\n,Value,U,k,Value,U\nX,45.1,0.3,1,45.2,0.3\n", "could each be"),
+        ("<table><tr><td>Lab<td>Value<td>U<tr><td>A<td>45.1<sup>1</sup><td>0.3", "45.1.1' is not"),
         ("Block,Value,U\nX,45.1,0.3\nX,45.2,0.3\n", "no column of lab"),
         ("Lab,Przed,Po,U\nA,45.1,45.3,0.3\nB,45.2,45.4,0.3\n", "no column of value"),
         ("Lab,Depth (um),U\nA,110.5,0.3\nB,110.2,0.3\n", "no column of value"),
@@ -75,6 +82,7 @@ def test_what_a_comparison_leaves_open_is_not_guessed(file, content, cause):
 @pytest.mark.parametrize(
     ("content", "note"),
     [
+        ("<table><tr><td>Lab<td>Value<td>U<tr><td><s>A</s><td>45.1<td>0.3", "struck through"),
         ("Lab,Twardość,U\nA,45.1,0.3\nB,45.2,0.3\n", "'Twardość' is taken for the value"),
         ("Lab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nC,45.3,0.03\n", "C's uncertainty is so small"),
         ("Lab,Value,U\nA,45.1,0.3\nB,45.2,0.3\nC,54.3,0.3\n", "C's 54.3 is far from"),
@@ -107,7 +115,7 @@ def test_doubts_about_a_comparison_are_named(file, content, note):
             for v in (15, 30)
         ),
         "Vfa      taa  Result\n" + "".join("{} µm/s  {} s  {} HRC\n".format(*x) for x in POINTS),
-        text(["speed", "t_aa", "HRC"], [[f"{v} micron/s", f"{t} sec", x] for v, t, x in POINTS]),
+        text(["velocity", "t_aa", "HRC"], [[f"{v} micron/s", f"{t} sec", x] for v, t, x in POINTS]),
         text(["v_fa..µm.s.", "t_aa..s.", "HRC"], POINTS),
         text(
             ["v_fa", "t_aa", "HRC"],
@@ -129,6 +137,24 @@ def test_a_sweeps_columns_are_repeats_only_if_they_are_numbered(file):
     names = ["v_fa", "t_aa", "Hardness left", "Hardness right"]
     with pytest.raises(InputError, match="could each be hardness"):
         read_campaign(file(text(names, np.hstack([LEVELS, REPEATS]).tolist())))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(["Approach speed (um/s)", "t_aa", "HRC"], POINTS),
+        "".join(f"V_fa = {v}\nt_aa,HRC\n1,64.1\n" for v in ("10 um/s", "20 um/s", "2.4 mm/min")),
+    ],
+)
+def test_a_sweeps_velocity_is_not_guessed(file, content):
+    with pytest.raises(InputError, match="no column of v_fa"):
+        read_campaign(file(content))
+
+
+def test_plain_preliminary_forces_between_two_cycles(file):
+    rows = [[name, n] for n, name in enumerate(["F0", "F0", "F", "F0", "F0"] * 2, 1)]
+    found = read_references(file(text(["quantity", "reference (N)"], rows))).forces_n
+    assert [n for name, n in found if name == "F0 after"] == [4, 5, 9, 10]
 
 
 def test_a_name_of_two_words_between_spaces(file):
@@ -193,7 +219,7 @@ def formatted(number_format, names=("d1", "d2")):
         "Diagonals<br>(&micro;m)<tr><th>d1<th>d2<tr><td>1<td><b>202</b>.0<td>204</table>",
         "all readings in µm\nd1,d2\n202,204\n",
         "No  d1 (um)  d2 (um)  Remark\n1   202      204\n2   203      203      a dark edge\n",
-        "No,d1 (micras),d2 (micras)\n1,202,204\n2,203,203\ns,0.7,0.7\n",
+        "No,d1 (micras),d2 (micras)\n1,202,204\n2,203,203\nmean,202.5,203.5\ns,0.7,0.7\n",
         formatted('0.0" µm"'),
         formatted("0.0\\ \\µ\\m"),
     ],

@@ -113,3 +113,11 @@ def test_the_command_warns_in_text_and_json_and_keeps_the_number(tmp_path, capsy
         main(["budget", str(path), "--trials", "10000", "--json"])
     budget = json.loads(capsys.readouterr().out)
     assert (budget["gum"]["value"], len(budget["warnings"])) == (pytest.approx(99.945), 1)
+
+
+def test_a_coefficient_is_not_taken_to_be_per_an_unusual_unit(evaluated):
+    depth = "depth = { value = 110, u = 0.1 }\n"
+    with pytest.raises(InputError, match="per s or per ms"):
+        evaluated(HRC + depth + 't_aa = { half_width = "200 ms", coefficient = 0.01 }')
+    budget = evaluated(HRC + depth + 't_aa = { u = "200 ms", coefficient = 0.5, unit = "s" }')
+    assert budget["gum"]["u"] == pytest.approx(math.hypot(0.05, 0.1))

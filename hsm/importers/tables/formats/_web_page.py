@@ -36,6 +36,8 @@ class _PageRows:
         if tag in ("td", "th"):
             self._spans = _span(attributes.get("rowspan")), _span(attributes.get("colspan"))
             self._text.clear()
+        elif tag == "sup":  # or a footnote's mark would become a digit
+            self._text.append("^")
         elif tag == "table" and self._spans:
             raise InputError("is a web page with a table within a table; save it as xlsx or CSV")
         elif tag in _ENDS_A_LINE:

@@ -10,16 +10,19 @@ from hsm.importers.tables._cells import Sheet
 from hsm.importers.tables._headings import is_unit, parse_heading
 from hsm.importers.tables._lines import Lines
 from hsm.importers.tables._numbers import PAIR, is_number
-from hsm.importers.tables._stated_facts import coverage_factors
+from hsm.importers.tables._stated_facts import coverage_factors, designations
+from hsm.inputs.units import unit_key
 
 TURNED = "the headings stand in the first column, so a line here means a column"
 _MOST_TURNED = 20  # rows of a table that is read sideways
 _SETTING = re.compile(r"\W*([^\W\d][^:=]{0,60}?) ?[:=] ?(\d[\d.,]*) ?(\S*)")  # "V_fa = 15 µm/s"
-_NAMED = re.compile(r"\b([^\W\d]\w{0,20}) ?[:=] ?(-?\d+(?:[.,]\d+)?) ?([^\W\d]{0,10})")
+_NAMED = re.compile(
+    r"\b([^\W\d]\w{0,20}) ?[:=] ?(-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?([^\W\d]{0,10})"
+)
 
 
-def rearranged(sheet: Sheet) -> Iterator[Sheet]:
-    """Yield the sheet in each other way that suits it."""
+def rearranged(sheet: Sheet, label: str) -> Iterator[Sheet]:
+    """Yield the sheet in each other way that suits it. `label` is the role that names rows."""
     if isinstance(sheet.rows, Lines):
         return
     sheet = replace(sheet, extras=replace(sheet.extras, suffixes={}))  # their columns would move
@@ -27,7 +30,7 @@ def rearranged(sheet: Sheet) -> Iterator[Sheet]:
         views = _pairs_apart, _settings_as_columns, _levels_as_columns, _named_values_as_rows
         yield from filter(None, (view(sheet) for view in views))
     if sheet.separator != " ":
-        yield from filter(None, [_turned(sheet)])
+        yield from filter(None, [_turned(sheet, label)])
 
 
 def _pairs_apart(sheet: Sheet) -> Sheet | None:
@@ -67,28 +70,30 @@ def _two_headings(text: str, pair: re.Match[str], states_k: bool) -> list[str]:
         return [f"{name} {n} ({heading.unit or ''})" for n in (1, 2)]
     if len(parts := re.split(r"(?<=\S) ?(?:±|\+/-) ?", text, maxsplit=1)) > 1:
         return parts
+    heading = parse_heading(text)
+    is_a_unit = heading.unit in ("MPa", "GPa") or designations([heading.unit or ""])
+    if pair["digits"] and heading.unit and not is_a_unit:  # it says what the brackets hold
+        return [heading.name, "" if "%" in text else heading.unit]
     # A bare ± does not say whether it is expanded, and neither does this heading.
-    is_standard = pair["digits"] and not states_k
-    return [
-        re.sub(r"(?i) ?\((u|.*unc.*)\)", "", text),
-        "standard " * bool(is_standard) + "uncertainty",
-    ]
+    return [text, "standard " * bool(pair["digits"] and not states_k) + "uncertainty"]
 
 
 def _settings_as_columns(sheet: Sheet) -> Sheet | None:
     """Add a column for a setting that titles change, such as "V_fa = 15 µm/s" above its rows."""
-    titles = {
-        number: found
-        for number, row in enumerate(sheet.rows)
-        if (found := _SETTING.fullmatch(" ".join(filter(None, row)))) and is_unit(found[3])
-    }
-    names = Counter((found[1], found[3]) for found in titles.values())
+    lines = {n: " ".join(filter(None, row)) for n, row in enumerate(sheet.rows)}
+    titles = {n: found for n, line in lines.items() if (found := _SETTING.fullmatch(line))}
+    names = Counter(found[1] for found in titles.values())
     if len(changing := [name for name, count in names.items() if count > 1]) != 1:
         return None
-    (name, unit), value, rows = changing[0], "", []
+    name, value, rows = changing[0], "", []
+    # A title in another form would leave its rows at the level above.
+    own = {n for n, line in lines.items() if name.casefold() in line.casefold()}
+    units = {unit_key(titles[n][3]) if n in titles else "" for n in own}
+    if len(units) > 1 or not is_unit(unit := units.pop()):
+        return None
     for number, row in enumerate(sheet.rows):
-        if (title := titles.get(number)) and (title[1], title[3]) == (name, unit):
-            value, row = title[2], []
+        if number in own:
+            value, row = titles[number][2], []
         elif sum(map(bool, row)) > 1:
             row = [value if any(map(is_number, row)) else f"{name} ({unit})", *row]
         rows.append(row)
@@ -133,7 +138,7 @@ def _named_values_as_rows(sheet: Sheet) -> Sheet | None:
     return replace(sheet, rows=rows, separator="\t", extras=extras)
 
 
-def _turned(sheet: Sheet) -> Sheet | None:
+def _turned(sheet: Sheet, label: str) -> Sheet | None:
     """Turn the one block of rows that have several values. The other lines become fields."""
     wide = [i for i, row in enumerate(sheet.rows) if sum(map(bool, row[1:])) > 1]
     if not 1 < len(wide) <= _MOST_TURNED or wide[-1] - wide[0] >= len(wide):
@@ -152,5 +157,5 @@ def _turned(sheet: Sheet) -> Sheet | None:
     ]
     columns = zip_longest(*sheet.rows[wide[0] : wide[-1] + 1], fillvalue="")
     rows = [list(cells) if any(cells) else [] for cells in columns]
-    rows[0] = [rows[0][0] or "name", *rows[0][1:]] if rows[0] else []  # the corner is often empty
+    rows[0] = [rows[0][0] or label, *rows[0][1:]] if rows[0] else []  # the corner is often empty
     return replace(sheet, rows=rows, notes=(*sheet.notes, TURNED, *notes), extras=extras)

@@ -20,9 +20,10 @@ def written_out(sheet: Sheet, places: range, width: int) -> Sheet:
         rows = {i: _with_whole_name(row, width) for i, row in rows.items()}
     elif sheet.separator:
         rows |= _padded(rows, width, sheet.separator)
+    above: dict[int, str] = {}
     for i, row in rows.items():
-        above = dict(enumerate(rows.get(i - 1, ())))
-        rows[i] = [above.get(n, cell) if cell in _DITTO else cell for n, cell in enumerate(row)]
+        above = {n: above.get(n, cell) if cell in _DITTO else cell for n, cell in enumerate(row)}
+        rows[i] = [*above.values()]
     return replace(sheet, rows=[rows.get(i, row) for i, row in enumerate(sheet.rows)])
 
 

@@ -23,9 +23,10 @@ _TREATMENT = re.compile(r"raw|roh|brut|grezz|[ck]orr|filt|smooth|mean|av[eg]|fit
 def side_by_side(sheet: Sheet, start: Start, roles: Sequence[Role]) -> dict[str, dict[str, int]]:
     """Return the columns of each test by its name, if each has all that are required."""
     found = {role.name: candidates(role, start.headings) for role in roles}
+    repeats = {r.name: _numbered(start.headings, found[r.name]) for r in roles if r.may_repeat}
+    found |= {name: places for name, places in repeats.items() if places}
     needed = [found[role.name] for role in roles if role.required and not role.is_text]
-    repeated = [found[role.name] for role in roles if role.may_repeat and found[role.name][1:]]
-    if repeated and _are_numbered(start.headings, repeated[0]):
+    if any(repeats.values()):
         needed = [places for places in needed if places[1:]]
     count = len(needed[0])
     # The same quantity in two units is one test.
@@ -34,13 +35,22 @@ def side_by_side(sheet: Sheet, start: Start, roles: Sequence[Role]) -> dict[str,
         return {}
     own = {name: places for name, places in found.items() if len(places) == count}
     shared = {name: places[0] for name, places in found.items() if len(places) == 1}
+    # A lone column of numbers among the tests' own, such as a k, may be of one test only.
+    inner = range(min(map(min, needed)), max(map(max, needed)))
+    if any(
+        shared.get(r.name) in inner for r in roles if not (r.is_text or r.is_clock or r.required)
+    ):
+        return {}
     tests = [{name: places[n] for name, places in own.items()} for n in range(count)]
     names = _test_names(sheet, start, needed, [sorted(test.values()) for test in tests])
     return {name: shared | test for name, test in zip(names, tests, strict=False)}
 
 
-def _are_numbered(headings: list[Heading], places: list[int]) -> bool:
-    return all(headings[i].words[-1:] == [str(n)] for n, i in enumerate(places, 1))
+def _numbered(headings: list[Heading], places: list[int]) -> list[int]:
+    """Return those of these columns whose names end in 1, 2 and so on, if there are several."""
+    ends = {i: word for i in places if (word := "".join(headings[i].words[-1:])).isdecimal()}
+    counts_up = [*ends.values()] == [str(n + 1) for n in range(len(ends))]
+    return [*ends] if counts_up and len(ends) > 1 else []
 
 
 def _test_names(
