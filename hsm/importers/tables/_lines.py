@@ -213,8 +213,8 @@ class Lines(Sequence[list[str]]):
 def is_a_value(cell: str) -> bool:
     """Whether a cell is a number, perhaps with its unit, its uncertainty or a second one."""
     number, _, unit = (cell := cell.strip()).partition(" ")
-    has_unit = is_number(number) and (is_unit(unit) or designations([unit]))
-    return bool(is_number(cell) or has_unit or PAIR.fullmatch(cell))
+    has_unit = unit and is_number(number) and (is_unit(unit) or designations([unit]))
+    return bool(has_unit or is_number(cell) or PAIR.fullmatch(cell))
 
 
 def _under(header: list[re.Match[str]], row: list[re.Match[str]]) -> list[str]:
