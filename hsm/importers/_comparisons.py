@@ -92,6 +92,7 @@ _REFERENCE_LAB = re.compile(
 )
 _FLAGGED = re.compile(r"(?i)^[#(]|[*†‡]|exclu|withdrawn|outlier|\bnot\b")
 _STANDARD = re.compile(r"standard|\bstd|\btip[oi]|-type|^u_?c\b|1 ?(σ|sigma)", re.I)
+_EXPANDED = re.compile(r"(?i:expand|erweiter|.largie|estesa)|^(?!(?i:.*[ck]ombin)).*\bU\b")
 _ALIKE = 0.1  # of the weighted mean's uncertainty: one so near may be that, rounded
 _ROUNDING = 0.05  # of the least uncertainty: a value so near a mean is that mean, rounded
 
@@ -130,10 +131,7 @@ def read_reports(
     blocks = _one_spelling(_shortest([report.block for report in reports]))
     labs = _one_spelling([report.lab for report in reports])
     named = [replace(r, block=b, lab=lab) for r, b, lab in zip(reports, blocks, labs, strict=True)]
-    return named, replace(
-        tables[0],
-        notes=[*notes_of(tables), *doubts(named)],
-    )
+    return named, replace(tables[0], notes=[*notes_of(tables), *doubts(named)])
 
 
 def _with_labs(table: Table, path: Path, sheet: str) -> Table:
@@ -271,9 +269,7 @@ def _require_expanded(heading: Heading, small: bool, where: str) -> None:
     level = _CONFIDENCE.search(heading.text) or re.search(r"U_?(68|9[09])", heading.text)
     if level and level[1] != "95":
         raise InputError(f"{where}: {heading.text!r} is not at 95 %; pass its --k")
-    expanded = level or re.search(
-        r"(?i:expand|erweiter|.largie|estesa)|^(?!(?i:.*[ck]ombin)).*\bU\b", heading.text
-    )
+    expanded = level or _EXPANDED.search(heading.text)
     if not expanded and (small or re.search(_UNCERTAINTY_WORDS, heading.name.lower())):
         raise InputError(
             f"{where}: {heading.text!r} may be a standard or an expanded uncertainty; "

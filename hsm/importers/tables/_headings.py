@@ -111,7 +111,8 @@ class Role:
     by_unit: bool = False  # as a last resort, a column with a suitable unit serves
     by_elimination: bool = False  # likewise, a column of its kind that no other role can have
     may_repeat: bool = False  # numbered columns are repeats, which share the other columns
-    kinds: tuple[str, ...] = ()  # other kinds of table, which have other roles required, as this is
+    # A table that lacks a required role may be of another kind. These are the kinds that need this.
+    kinds: tuple[str, ...] = ()
     holds_on: bool = False  # it may be written only where it changes, as merged cells are saved
     is_result: bool = False  # the file's own result, which is only compared with ours
     unless: str = ""  # a pattern for a heading's text that rules it out

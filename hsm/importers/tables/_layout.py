@@ -10,13 +10,7 @@ from hsm._remedies import Remedy
 from hsm.errors import InputError
 from hsm.importers.tables._cells import SHORT, Sheet
 from hsm.importers.tables._columns import Given, as_required, candidates
-from hsm.importers.tables._headings import (
-    UNIT_COLUMNS,
-    Heading,
-    Role,
-    is_unit,
-    parse_heading,
-)
+from hsm.importers.tables._headings import UNIT_COLUMNS, Heading, Role, is_unit, parse_heading
 from hsm.importers.tables._lines import Lines, is_a_value
 from hsm.importers.tables._numbers import is_number
 from hsm.importers.tables._stated_facts import designations

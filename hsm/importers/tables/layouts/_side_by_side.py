@@ -6,10 +6,7 @@ from itertools import pairwise
 
 from hsm.importers.tables._cells import Sheet
 from hsm.importers.tables._columns import candidates
-from hsm.importers.tables._headings import (
-    Heading,
-    Role,
-)
+from hsm.importers.tables._headings import Heading, Role
 from hsm.importers.tables._layout import Start
 
 TEST_WORD = re.compile(
