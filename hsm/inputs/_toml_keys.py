@@ -145,10 +145,10 @@ def advice(model: type[BaseModel], place: Place) -> str:
     return f"did you mean {close[0]}?" + f" Then multiply its value by {times:g}" * (times != 1)
 
 
-def below_commented_headers(model: type[BaseModel], text: str) -> Iterator[tuple[str, bool, str]]:
+def below_commented_headers(model: type[BaseModel], text: str) -> Iterator[tuple[str, str]]:
     """Yield each key in the paragraph of a header that is a comment, and so in the table before.
 
-    With it come whether the header's own table has such a key, and what to say.
+    With it comes what to say, if that table refuses it.
     """
     table = commented = ""
     for number, line in enumerate(text.split("\n"), 1):
@@ -158,10 +158,8 @@ def below_commented_headers(model: type[BaseModel], text: str) -> Iterator[tuple
         elif not line.strip():
             commented = ""
         elif table and commented in model.model_fields and (key := _KEY.match(line)):
-            name = folded(key[1])
             yield (
-                name,
-                commented != table and name in _keys(model.model_fields[commented].annotation),
+                folded(key[1]),
                 f"line {number}: {key[1]:.60} counts as a key of [{table:.60}], since the header "
                 f"[{commented}] above it is a comment. Remove that #, or move the key above it",
             )

@@ -30,17 +30,14 @@ def read_toml(path: Path, model: type[M]) -> M:
         text, unknown_letter = decode(data, path, code_page=None), None
     except InputError as error:
         text, unknown_letter = decode(data, path, code_page="cp1252"), error
-    strays = [*below_commented_headers(model, text)]
     try:
-        found = _read(text, path, model, unknown_letter)
+        return _read(text, path, model, unknown_letter)
     except InputError as error:
         named = re.findall(r"(?:unknown key \S*\.|: ')(\w+)", str(error))  # or a line is quoted
-        if cause := next((cause for key, _, cause in strays if key in named), None):
+        strays = below_commented_headers(model, text)
+        if cause := next((cause for key, cause in strays if key in named), None):
             raise InputError(f"{path}: {cause}") from None
         raise
-    if cause := next((cause for _, of_both, cause in strays if of_both), None):
-        raise InputError(f"{path}: {cause}")
-    return found
 
 
 def _read(text: str, path: Path, model: type[M], unknown_letter: InputError | None) -> M:

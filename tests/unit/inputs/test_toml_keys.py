@@ -95,7 +95,6 @@ def test_a_machine_file_in_another_case_is_read_and_can_be_amended(saved, tmp_pa
     [
         ("#   cross", "cross", r"cross counts as a key of \[thermometer\].*\[patterns\]"),
         ('#   driver = "zaber"', 'driver = "zaber"', r"header \[stage\] above it is a comment"),
-        ('#   certificate = "..."', 'certificate = "M1"', r"header \[microscope\]"),
         ('accreditation = ""', 'logo = "a.png"', "at the top, above the first"),
         ('accreditation = ""', "gravity_m_s2 = 9.8", r"under \[weights\]"),
         ("travel_um = 1800", "travel_mm = 1.8", "travel_um.*multiply its value by 1000"),
