@@ -41,13 +41,18 @@ def require_whole(given: References, scale: Scale) -> None:
                 f"the table has {force_n:g} N for {name}, which is {nominal_n(scale, name):.5g} N "
                 f"on {scale.name}: check the unit and the scale"
             )
-    if 0 < len({reference for reference, _ in given.depths_um}) < _FEWEST_DEPTHS:
+    if given.depths_um:
+        _require_depths(*zip(*given.depths_um, strict=True))
+
+
+def _require_depths(references_um: Sequence[float], indicated_um: Sequence[float]) -> None:
+    if len(set(references_um)) < _FEWEST_DEPTHS:
         raise InputError(f"the table needs {_FEWEST_DEPTHS} different depths or more")
-    depths_um = [reference for reference, _ in given.depths_um]
-    if depths_um and (span_um := max(depths_um) - min(depths_um)) < _LEAST_SPAN_UM:
+    if (span_um := max(references_um) - min(references_um)) < _LEAST_SPAN_UM:
         raise InputError(f"the table's depths span only {span_um:.3g} µm: check the unit")
-    indicated_um = [indicated for _, indicated in given.depths_um]
-    if depths_um and not 0.1 < (times := (max(indicated_um) - min(indicated_um)) / span_um) < 10:
+    # Any other ratio may be the machine's fault, and is recorded as a failure.
+    times = (max(indicated_um) - min(indicated_um)) / span_um
+    if any(math.isclose(times, prefix, rel_tol=0.1) for prefix in (1e-3, 1e3)):
         raise InputError(
             f"the indicated depths are {times:.4g} times the reference's: check the units"
         )

@@ -27,7 +27,7 @@ def test_the_labels_give_the_true_timings_and_depth(hsm, tmp_path):
 
 def test_a_trace_without_a_cycle_is_refused_with_its_problem(hsm, tmp_path):
     trace, _ = rockwell_trace(rate_hz=100)
-    write(tmp_path / "air.csv", Trace(trace.time_s, trace.force_n / 1000, trace.depth_um))
+    write(tmp_path / "air.csv", Trace(trace.time_s, trace.force_n / 3000, trace.depth_um))
     outcome = hsm("diagram", "air.csv", "--scale", "HRC")
     assert outcome.status == 2 and "has no cycle to draw: no contact" in outcome.err
     assert not (tmp_path / "diagram.svg").exists()
