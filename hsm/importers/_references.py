@@ -113,7 +113,7 @@ def _add_force_columns(found: References, table: Table, path: Path) -> Table:
     """Take the forces that have a column each. Return the rows that have more."""
     forces_n = {name: table.numbers[name] for name in FORCES if name in table.numbers}
     labels = table.texts.get("quantity", [])
-    if forces_n and not all(map(_NUMBERS_A_REPEAT.fullmatch, labels)):
+    if forces_n and not all(_NUMBERS_A_REPEAT.fullmatch(label[:60]) for label in labels):
         table.notes.append(f"the rows {listed([*map(quoted, labels)])} count as repeats")
     others = [x for role, x in table.numbers.items() if role not in FORCES]
     has_more = [any(math.isfinite(x[row]) for x in others) for row in range(len(table.lines))]

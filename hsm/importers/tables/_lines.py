@@ -24,6 +24,7 @@ _DIGITS = np.isin(np.arange(256), list(b"0123456789"))
 _OPENERS = _DIGITS | np.isin(np.arange(256), list(b"+-"))
 _WORDED_FIELD = re.compile(r"[#% ]*+([^\W\d][^:=]{0,60}[:=]) ++([^\W\d][^:=]*)")  # "Scale: HV 10"
 _LINED_UP = re.compile(r"\S+(?: \S+)*")  # a cell between gaps of two spaces or more
+_MAY_BE_LINED_UP = re.compile(r'[^\t"]{0,400}')
 _LONGEST_QUOTE = 20  # lines
 # Full-width letters and digits, and the unseen marks that come with text pasted from a page.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
@@ -111,7 +112,7 @@ class Lines(Sequence[list[str]]):
 
         So a cell may be blank or hold spaces. A table that is not wholly lined up is left alone.
         """
-        if self.separator != " " or any("\t" in line or '"' in line for line in lines):
+        if self.separator != " " or not all(map(_MAY_BE_LINED_UP.fullmatch, lines)):
             return
         found = [[*_LINED_UP.finditer(line)] for line in lines]
         has_value = [any(is_a_value(cell[0]) for cell in row) for row in found]

@@ -23,10 +23,11 @@ from hsm.inputs.units import unit_key
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,'’\s]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,]\S*)")
 _UNIT_FIELD = re.compile(rf"{UNIT_WORD}\s*[:=\t](.*)", re.I)
 _ALL_IN = re.compile(
-    r"(?i)(^|[,;:(\t])\W*(all|alle|readings|values|diagonals|diameters)( \w+){0,2} in (\S+?)\W*$"
+    r"(?i)(^|[,;:(\t])\W{0,4}(all|alle|readings|values|diagonals|diameters)( \w{1,20}){0,2}"
+    r" in (\S{1,20}?)\W{0,4}$"
 )
 _PREAMBLE, _SAMPLED = 60, 50  # lines above a header, and of a long table, that may state a unit
-_MOST_WITH_UNITS = 200_000  # rows that may have a unit after each value, which is slow to read
+_MOST_WITH_UNITS, _MOST_COPIES = 200_000, 5  # rows, and tables, with a unit after each value
 
 
 def with_stated_units(
@@ -41,10 +42,12 @@ def with_stated_units(
     valued = {i: role for role in roles if not role.is_text for i in candidates(role, headings)}
     above = ["\t".join(row) for row in sheet.rows[max(start.row - _PREAMBLE, 0) : start.row]]
     above += sheet.extras.fields
+    # To take the units off, each table copies the whole sheet.
+    is_affordable = short or len(sheet.rows) < min(
+        _MOST_WITH_UNITS, _MOST_COPIES * (end - start.body)
+    )
     for place, role in valued.items():
-        if len(sheet.rows) < _MOST_WITH_UNITS and (
-            unit := _unit_after_values(_filled(body, place))
-        ):
+        if is_affordable and (unit := _unit_after_values(_filled(body, place))):
             headings[place] = with_unit(headings[place], unit)
             sheet = _without_suffix(sheet, range(start.body, end), place, unit)
         units = _units_beside(body, start.headings, place, role)

@@ -15,7 +15,7 @@ from hsm.inputs.units import unit_key
 
 TURNED = "the headings stand in the first column, so a line here means a column"
 _MOST_TURNED = 20  # rows of a table that is read sideways
-_SETTING = re.compile(r"\W*([^\W\d][^:=]{0,60}?) ?[:=] ?(\d[\d.,]*) ?(\S*)")  # "V_fa = 15 µm/s"
+_SETTING = re.compile(r"\W*([^\W\d][^:=]{0,60}?) ?[:=] ?(\d[\d.,]*+) ?(\S*)")  # "V_fa = 15 µm/s"
 _NAMED = re.compile(
     r"\b([^\W\d]\w{0,20}) ?[:=] ?(-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ?([^\W\d]{0,10})"
 )
