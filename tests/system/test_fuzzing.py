@@ -11,7 +11,7 @@ from tests.support.needs import needs, needs_camera_extra
 from tests.support.windows import WINDOWS
 
 pytestmark = pytest.mark.skipif(WINDOWS, reason="needs caps on a process's time and memory")
-INPUTS = {"tables": 56, "workbooks": 30, "labview": 24, "hdf5": 25, "toml": 60}
+INPUTS = {"tables": 56, "layouts": 48, "workbooks": 30, "labview": 24, "hdf5": 25, "toml": 60}
 INPUTS |= {"records": 6, "old-records": 8, "registers": 18, "pictures": 8, "others": 18}
 # Inputs that must stay among them: endless lines, no rows, and numbers that overflow or underflow.
 ONCE_FAILED = {
@@ -19,7 +19,7 @@ ONCE_FAILED = {
     "hdf5": [9421, 1002452, 1011913, 3000681, 4001488, 4005917, 6009345],
     "tables": [1002846, 1006902, 1007942, 1008719, 1010712, 2014810, 14005930],
     "layouts": [14000705],
-    "workbooks": [1000493, 1020134],
+    "workbooks": [1000493, 1020134, 14012785],
     "records": [
         1000921,
         3000134,

@@ -11,7 +11,7 @@ from hsm.importers._traces import read_traces
 from hsm.procedures.evaluate._readings import evaluate_readings
 from hsm.procedures.quality._direct_limits import require_whole
 from hsm.standards.scales import parse_scale
-from tests.support.tables import saved, text, xlsx
+from tests.support.tables import saved, text, xls, xlsx
 
 HV = 0.1891 * 98.0665 / 0.203**2
 RAMPS = [[t / 8, t / 4, 3 * t / 8] for t in range(40)]
@@ -262,6 +262,12 @@ def test_a_sheet_for_each_laboratory(file):
         read_reports(file(book))
     book.copy_worksheet(book.active).title = "B"
     assert [x.lab for x in read_reports(file(book))[0]] == ["Sheet", "B"]
+
+
+def test_a_workbook_that_cannot_be_surveyed_says_so(file, monkeypatch):
+    monkeypatch.setattr("xlrd.open_workbook", None)
+    found = evaluate_readings(file(xls([["d1 (um)", "d2 (um)"], [202, 204]])), "HV 10")
+    assert "hidden rows and comments would go unseen" in found["notes"][0]
 
 
 def test_depths_across(file):

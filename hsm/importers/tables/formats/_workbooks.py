@@ -1,8 +1,10 @@
 """Turn the sheets of an xlsx, xls or ods workbook into lines of text."""
 
 import io
+import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from datetime import date, time, timedelta
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -17,6 +19,7 @@ from hsm.inputs import _limits as limits
 from hsm.inputs.archives import UNPACKED_LIMIT_MB, opened_zip
 
 _MOST_MERGED = 1000  # ranges of a sheet, and rows of each, that are filled
+_UNSURVEYED = "the workbook is unusual or damaged, so hidden rows and comments would go unseen"
 _BREAKS = re.compile(r"[\t\r\n]+")
 
 
@@ -29,7 +32,8 @@ def surveyed_sheets(data: bytes, path: Path) -> list[tuple[str, bytearray, Extra
     """As `workbook_sheets`, with what is hidden, struck through or commented on in each."""
     surveys = _surveys(data, path) if data.startswith(b"PK") else survey_xls(data)
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        with nullcontext() if surveys else _without_stderr():
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         entries = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         sheets, room = [], UNPACKED_LIMIT_MB * 1_000_000
         for entry in entries:
@@ -42,7 +46,8 @@ def surveyed_sheets(data: bytes, path: Path) -> list[tuple[str, bytearray, Extra
                     )
             hidden = entry.visible != SheetVisibleEnum.Visible
             extras = Extras(
-                (f"sheet {entry.name!r} is hidden in the workbook, but is read",) * hidden,
+                (f"sheet {entry.name!r} is hidden in the workbook, but is read",) * hidden
+                + (_UNSURVEYED,) * (not surveys),
                 tuple(found.comments),
                 row_states={
                     "hidden": found.hidden_rows,
@@ -61,6 +66,17 @@ def surveyed_sheets(data: bytes, path: Path) -> list[tuple[str, bytearray, Extra
         raise
     except BaseException as error:  # a panic in calamine is no Exception
         raise InputError(f"{path}: is not a readable workbook ({error})") from None
+
+
+@contextmanager
+def _without_stderr() -> Iterator[None]:
+    """On a damaged file calamine may panic, and print its own backtrace before our message."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # a program without a console has none
+            stack.callback(os.close, kept := os.dup(2))
+            stack.callback(os.dup2, kept, 2)
+            os.dup2(stack.enter_context(Path(os.devnull).open("wb")).fileno(), 2)
+        yield
 
 
 def _surveys(data: bytes, path: Path) -> dict[str, SheetSurvey]:
