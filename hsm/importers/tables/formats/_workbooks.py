@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from datetime import date, time, timedelta
@@ -75,7 +76,7 @@ def _without_stderr() -> Iterator[None]:
         with suppress(OSError):  # a program without a console has none
             stack.callback(os.close, kept := os.dup(2))
             stack.callback(os.dup2, kept, 2)
-            os.dup2(stack.enter_context(Path(os.devnull).open("wb")).fileno(), 2)
+            os.dup2(stack.enter_context(tempfile.TemporaryFile()).fileno(), 2)
         yield
 
 
