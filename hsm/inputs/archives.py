@@ -27,6 +27,8 @@ def opened_zip(path: Path, data: bytes | None = None) -> Iterator[zipfile.ZipFil
                 raise InputError(
                     f"{path}: holds more than the limit of {limits.ARCHIVE_FILES} files"
                 )
+            if not all(part.filename for part in parts):
+                raise InputError(f"{path}: is damaged (a file in it has no name)")
             if len({part.filename for part in parts}) < len(parts):
                 raise InputError(f"{path}: holds two files of one name; unpack it first")
             if any(part.flag_bits & 1 for part in parts):
