@@ -95,7 +95,7 @@ class ColumnAccount:
             notes.append(f"columns not used: {listed(unused)}")
         if said:
             notes.append(f"the table remarks {listed(said)}")
-        if twice := self._pasted_twice(rows):
+        if not self._is_recording and (twice := self._pasted_twice(rows)):
             notes.append(f"counted, though they repeat earlier rows: {lines_named(twice)}")
         return [*notes, *self._unseen()]
 
@@ -103,7 +103,7 @@ class ColumnAccount:
         """Return the lines that copy earlier ones, where chance cannot explain it."""
         first: dict[tuple[str, ...], int] = {}
         back = {line: line - first.setdefault(tuple(row), line) for line, row in rows.items()}
-        copies = [line for line, distance in back.items() if distance and not self._is_recording]
+        copies = [line for line, distance in back.items() if distance]
         is_numbered = len({row[0] for row in first if row[0].isdecimal()}) == len(first) > 2
         is_numbered &= all(choice.index for choice in self.choices.values())
         in_a_run = any(all(back.get(n + i) == back[n] for i in range(_COPIED_RUN)) for n in copies)

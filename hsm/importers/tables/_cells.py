@@ -81,7 +81,8 @@ def read_sheets(path: Path) -> list[Sheet]:
         lines.separator = _separator(sample := _sample(lines))
         if lines.separator in " \t":
             lines.find_alignment(sample)
-            lines.follow_header(sample[:SAMPLED] if len(lines) < SAMPLED else [])
+            if len(lines) < SAMPLED:  # the sample is then the whole sheet
+                lines.follow_header(sample)
             lines.part_header(sample[:SAMPLED])
         lines.join_quoted()
         return [_sheet(lines, "", notes, extras)]

@@ -80,9 +80,10 @@ def candidates(role: Role, headings: Sequence[Heading]) -> list[int]:
 
 def as_required(roles: Sequence[Role], headings: Sequence[Heading]) -> Sequence[Role]:
     """Return the roles as the first kind of table requires them that these headings fit."""
-    kinds = dict.fromkeys(kind for role in roles for kind in role.kinds)
+    if not (kinds := dict.fromkeys(kind for role in roles for kind in role.kinds)):
+        return roles
     others = ([replace(role, required=kind in role.kinds) for role in roles] for kind in kinds)
-    for each in chain([roles], others) if kinds else ():
+    for each in chain([roles], others):
         found = [(role, candidates(role, headings)) for role in each if role.required]
         # Without their units, such names may head the usual table seen sideways.
         if all(at and (headings[at[0]].unit or not role.units) for role, at in found):

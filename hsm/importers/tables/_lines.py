@@ -56,7 +56,7 @@ class Lines(Sequence[list[str]]):
     def __getitem__(self, index: int | slice) -> list[str] | list[list[str]]:
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
-        if self._placed and index in self._placed:
+        if index in self._placed:
             return self._placed[index]
         line = self.text(range(len(self))[index])
         if self._aligned_width and len(cells := _aligned(line)) == self._aligned_width:
@@ -82,7 +82,7 @@ class Lines(Sequence[list[str]]):
             if (
                 last - first < _LONGEST_QUOTE
                 and opens.search(line)
-                and _quotes(line, self.separator)
+                and _has_quoting(line, self.separator)
             ):
                 cell = " ".join(map(self.text, range(first, last + 1)))
                 self._rejoined |= dict.fromkeys(range(first, last + 1), "") | {first: cell}
@@ -239,8 +239,8 @@ def _aligned(line: str) -> list[str]:
     return [cell for each in parted for cell in each]
 
 
-def _quotes(line: str, separator: str) -> bool:
-    """Whether a line has quotation marks that are not ditto marks, each in a cell of its own."""
+def _has_quoting(line: str, separator: str) -> bool:
+    """Whether quotation marks enclose a cell. One that is a cell by itself is a ditto mark."""
     return line.count('"') > line.split(separator).count('"') or line.endswith('"')
 
 
@@ -254,7 +254,7 @@ def _split(line: str, separator: str) -> list[str]:
         word = r'"[^"]*"|[^\s(\[]+(?: (?:/ ?|in )[^\s(\[]+| ?[(\[][^)\]]{0,80}[)\]])*|\S+'
         cells = re.findall(word, line.strip().lstrip("#%"))
         return [cell.strip('"') for cell in cells]
-    if separator and '"' in line and _quotes(line, separator):
+    if separator and '"' in line and _has_quoting(line, separator):
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator or "\t")

@@ -321,13 +321,15 @@ class _Tables:
         sheet = written_out(self.sheet, range(start.body, end), len(start.headings))
         sheet, start = with_stated_units(sheet, start, end, roles)
         body = read_body(sheet, start, end, self.worded, roles, given, self.unit, beside)
-        are_plain = all(_IN_ANY_CODE_PAGE.fullmatch(x) for xs in body.texts.values() for x in {*xs})
+        notes, kept = [*sheet.notes], (x for texts in body.texts.values() for x in set(texts))
+        if GUESSED_LETTERS in notes and all(map(_IN_ANY_CODE_PAGE.fullmatch, kept)):
+            notes.remove(GUESSED_LETTERS)
         table = Table(
             body.numbers,
             body.texts,
             body.lines,
             body.choices,
-            [*(x for x in sheet.notes if x != GUESSED_LETTERS or not are_plain), *body.notes],
+            [*notes, *body.notes],
             sheet.name,
             header=tuple(heading.text for heading in start.headings),
             remarks=tuple(body.remarks),
